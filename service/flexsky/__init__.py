@@ -1,0 +1,1 @@
+"""Exact flexible skylines over remote ranked lists."""

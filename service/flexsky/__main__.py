@@ -1,0 +1,3 @@
+from flexsky.cli import main
+
+main()

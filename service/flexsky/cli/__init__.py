@@ -1,0 +1,37 @@
+"""The `flexsky` command. Each subcommand is a module here that defines `command`."""
+
+import importlib
+from typing import Any
+
+import click
+
+from flexsky.cli.terminal import plain
+from flexsky.errors import FlexskyError
+from flexsky_sources.errors import DataError
+
+_COMMANDS = ["demo", "query", "serve", "source", "check"]
+
+
+class _LazyGroup(click.Group):
+    """Imports only the subcommand that runs, so that `query` never loads a web server."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (FlexskyError, DataError) as error:
+            raise click.ClickException(plain(str(error), keep_lines=True)) from None
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="flexsky", prog_name="flexsky")
+def main() -> None:
+    """Find the best objects across ranked lists, when you know your weights only roughly."""

@@ -1,0 +1,1 @@
+"""Ways to get the next page of a ranked list."""

@@ -1,0 +1,1 @@
+"""Runs one query: fetches pages, checks them, feeds the engine and yields events."""

@@ -1,0 +1,1 @@
+"""Serves files, databases and generated data as ranked lists."""
