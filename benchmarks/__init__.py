@@ -1,0 +1,1 @@
+"""Benchmarks. Each checks its answers and writes its figures into the docs."""
