@@ -1,0 +1,1 @@
+"""What `flexsky demo` serves: real cars, and two long generated lists."""
