@@ -1,0 +1,16 @@
+"""What a user can say about a file that does not speak for itself."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """Each option is the command-line flag of the same name. None means "tell from the file"."""
+
+    sheet: str | None = None
+    header: int | None = None  # the line or row that names the columns, from 1; 0 for none
+    delimiter: str | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
