@@ -1,0 +1,234 @@
+"""Reads a constraint such as `price >= 2*beach` into linear inequalities. Nothing is evaluated.
+
+chain   = sum, comparison, sum, {comparison, sum}
+sum     = product, {("+" | "-"), product}
+product = factor, {("*" | "/" | nothing, after a number), factor}
+factor  = {"+" | "-"}, (number, ["%"] | name | "(", sum, ")")
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from flexsky.engine.integers import Vector, whole
+from flexsky.errors import QueryError, suggest
+
+MOST_CHARACTERS = 5_000
+MOST_NESTING = 32
+MOST_DIGITS = 60
+_TOO_LARGE = 10 ** (2 * MOST_DIGITS)  # what one number can reach, with its exponent
+
+_SPELLINGS = {
+    **dict.fromkeys([">=", "=>", ">", "≥", "⩾", "≧"], ">="),
+    **dict.fromkeys(["<=", "=<", "<", "≤", "⩽", "≦"], "<="),
+    **dict.fromkeys(["==", "="], "="),
+    **dict.fromkeys(["!=", "<>", "≠"], "!="),
+    **dict.fromkeys(["**", "^"], "^"),
+    **dict.fromkeys(["*", "×", "·", "⋅"], "*"),
+    **dict.fromkeys(["/", "÷"], "/"),
+    **dict.fromkeys(["-", "−", "–"], "-"),
+    **{symbol: symbol for symbol in "+%(),;&|`"},
+}
+_TOKEN = re.compile(
+    r"(?P<number>(?P<digits>[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]+))?)"
+    r"|(?P<quoted>`(?:[^`]|``)*+`)"
+    rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))})"
+    rf"|(?P<name>[^\s{re.escape(''.join(_SPELLINGS))}]+|!)"
+)
+_ONE_AT_A_TIME = "give each constraint separately, and write decimals with a point"
+_ADVICE = {
+    "^": "powers are not supported",
+    "!=": "use >=, <= or =",
+    "`": "the back-quote is never closed",
+    **dict.fromkeys([",", ";", "&", "|", "and", "or"], _ONE_AT_A_TIME),
+}
+
+# A linear expression: the non-zero coefficient of each list's position, and of _CONSTANT.
+_Linear = dict[int, Fraction]
+_CONSTANT = -1
+
+
+class _Token(NamedTuple):
+    kind: str  # "number", "name", "end", or a symbol in its usual spelling
+    text: str
+    start: int
+    end: int
+
+
+def parse_constraint(text: str, names: Sequence[str], field: str) -> list[Vector]:
+    """Rows r such that weights w that sum to 1 satisfy `text` exactly when every r·w ≥ 0."""
+    return _Parser(text, names, field).chain()
+
+
+def quote(text: str) -> str:
+    """A user's text as an error shows it."""
+    text = text.strip()
+    return repr(text if len(text) <= 80 else f"{text[:50]} … {text[-25:]}")
+
+
+def _add(left: _Linear, right: _Linear, sign: int) -> _Linear:
+    total = left | {at: left.get(at, 0) + sign * value for at, value in right.items()}
+    return {at: value for at, value in total.items() if value}
+
+
+def _times(linear: _Linear, factor: Fraction | int) -> _Linear:
+    return {at: value * factor for at, value in linear.items()} if factor else {}
+
+
+def _as_number(linear: _Linear) -> Fraction | None:
+    return linear.get(_CONSTANT, Fraction(0)) if linear.keys() <= {_CONSTANT} else None
+
+
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+class _Parser:
+    def __init__(self, text: str, names: Sequence[str], field: str) -> None:
+        self.text, self.names, self.field = text, names, field
+        if len(text) > MOST_CHARACTERS:
+            raise self.error(f"it is longer than {MOST_CHARACTERS:,} characters")
+        self.tokens = [self.token(match) for match in _TOKEN.finditer(text)]
+        self.tokens.append(_Token("end", "", len(text), len(text)))
+        self.at = 0
+
+    def token(self, match: re.Match[str]) -> _Token:
+        kind = "number" if match["number"] else _SPELLINGS.get(match[0], "name")
+        if match["exponent"]:
+            self.check_exponent(match)
+        if match["digits"] and len(match["digits"].replace(".", "")) > MOST_DIGITS:
+            raise self.error(f"{quote(match[0])} has more than {MOST_DIGITS} digits")
+        return _Token(kind, match[0], *match.span())
+
+    def check_exponent(self, number: re.Match[str]) -> None:
+        # With a list named e, "2e+3b" must not silently become 2000b.
+        rival = _TOKEN.match(self.text, number.end("digits"))
+        if rival and rival[0] in self.names:
+            raise self.error(
+                f"{quote(number[0])} could be one number or a multiple of {quote(rival[0])}. "
+                "Add a *, or write the number out"
+            )
+        if len(number["exponent"]) > 4 or abs(int(number["exponent"])) > MOST_DIGITS:
+            raise self.error(f"the exponent of {quote(number[0])} is beyond ±{MOST_DIGITS}")
+
+    def chain(self) -> list[Vector]:
+        rows = []
+        left = self.sum(0)
+        while comparison := self.take(">=", "<=", "="):
+            right = self.sum(0)
+            signs = {">=": [1], "<=": [-1], "=": [1, -1]}[comparison.kind]
+            rows += [self.row(_times(_add(left, right, -1), sign)) for sign in signs]
+            left = right
+        if not self.take("end"):
+            raise self.unexpected("an operator")
+        if not rows:
+            raise self.error("it compares nothing. Use >=, <= or =")
+        if all(token.kind != "name" for token in self.tokens):
+            raise self.error(f"it names no list{self.quoting_hint()}")
+        return rows
+
+    def sum(self, depth: int) -> _Linear:
+        first = self.at
+        total = self.product(depth)
+        while operator := self.take("+", "-"):
+            total = _add(total, self.product(depth), 1 if operator.kind == "+" else -1)
+            self.check_size(total, first)
+        return total
+
+    def product(self, depth: int) -> _Linear:
+        first = self.at
+        left = self.factor(depth)
+        while (operator := self.take("*", "/")) or self.implies_product():
+            right = self.factor(depth)
+            number = _as_number(right)
+            dividing = operator is not None and operator.kind == "/"
+            if dividing and number == 0:
+                raise self.error(f"{self.since(first)} divides by zero")
+            if number is not None:
+                left = _times(left, 1 / number if dividing else number)
+            elif not dividing and (number := _as_number(left)) is not None:
+                left = _times(right, number)
+            else:
+                advice = ". Write a ratio such as a/b >= 2 as a >= 2*b" if dividing else ""
+                raise self.error(f"{self.since(first)} is not linear{advice}")
+            self.check_size(left, first)
+        return left
+
+    def implies_product(self) -> bool:
+        """As in 2a, 60% a, 2(a + b) and (1/2)a."""
+        last, following = self.tokens[self.at - 1], self.tokens[self.at]
+        is_word = following.text in _ADVICE and following.text not in self.names
+        return last.kind in ("number", "%", ")") and following.kind in ("name", "(") and not is_word
+
+    def factor(self, depth: int) -> _Linear:
+        sign = 1
+        while operator := self.take("+", "-"):
+            sign *= 1 if operator.kind == "+" else -1
+        if number := self.take("number"):
+            value = Fraction(number.text) / (100 if self.take("%") else 1)
+            return _times({_CONSTANT: Fraction(sign)}, value)
+        if name := self.take("name"):
+            return {self.position(name.text): Fraction(sign)}
+        if not self.take("("):
+            raise self.unexpected("a list's name or a number")
+        if depth == MOST_NESTING:
+            raise self.error(f"parentheses are nested more than {MOST_NESTING} deep")
+        inner = self.sum(depth + 1)
+        if not self.take(")"):
+            raise self.unexpected("')'")
+        return _times(inner, sign)
+
+    def position(self, written: str) -> int:
+        name = written[1:-1].replace("``", "`") if written.startswith("`") else written
+        if name in self.names:
+            return self.names.index(name)
+        # A keyboard and a file may encode one accented letter in two ways.
+        for at, known in enumerate(self.names):
+            if _composed(known) == _composed(name):
+                return at
+        hint = self.quoting_hint() or f". {suggest(name, self.names)}"
+        raise self.error(f"no list is named {quote(name)}{hint}")
+
+    def quoting_hint(self) -> str:
+        for name in sorted(self.names, key=len, reverse=True):
+            token = _TOKEN.fullmatch(name)
+            quoted = f"`{name.replace('`', '``')}`"
+            if not (token and token["name"]) and name in self.text and quoted not in self.text:
+                return f". Put an unusual name in back-quotes: {quoted}"
+        return ""
+
+    def row(self, linear: _Linear) -> Vector:
+        """The weights sum to 1, so a constant c is the same as adding c to every coefficient."""
+        constant = linear.get(_CONSTANT, 0)
+        row = whole([linear.get(at, Fraction(0)) + constant for at in range(len(self.names))])
+        if max(map(abs, row)) > _TOO_LARGE:
+            raise self.error(f"its coefficients together need more than {2 * MOST_DIGITS} digits")
+        return row
+
+    def check_size(self, linear: _Linear, first: int) -> None:
+        if any(max(abs(v.numerator), v.denominator) > _TOO_LARGE for v in linear.values()):
+            raise self.error(f"{self.since(first)} needs more than {2 * MOST_DIGITS} digits")
+
+    def take(self, *kinds: str) -> _Token | None:
+        token = self.tokens[self.at]
+        if token.kind not in kinds:
+            return None
+        self.at += 1
+        return token
+
+    def since(self, first: int) -> str:
+        return quote(self.text[self.tokens[first].start : self.tokens[self.at - 1].end])
+
+    def unexpected(self, wanted: str) -> QueryError:
+        token = self.tokens[self.at]
+        if token.kind == "end":
+            return self.error(f"expected {wanted} at the end")
+        advice = _ADVICE.get(token.kind) or _ADVICE.get(token.text) or f"expected {wanted}"
+        place = f"{quote(token.text)} at character {token.start + 1}"
+        return self.error(f"unexpected {place}: {advice}{self.quoting_hint()}")
+
+    def error(self, reason: str) -> QueryError:
+        stop = "" if reason.endswith((".", "?", "…")) else "."
+        return QueryError(f"In the constraint {quote(self.text)}, {reason}{stop}", field=self.field)
