@@ -1,0 +1,107 @@
+"""The source service's routes. None of them finds a row by its id."""
+
+import asyncio
+import logging
+import random
+from collections.abc import AsyncIterator, Collection, Mapping
+from contextlib import asynccontextmanager
+from urllib.parse import quote
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from flexsky_sources.backends.base import Backend
+from flexsky_sources.errors import BadRequest, DataError, Unavailable
+from flexsky_sources.serving import is_authorized, problem
+from flexsky_sources.wire import encode, parse_request
+
+_log = logging.getLogger(__name__)
+
+
+def create_app(
+    lists: Mapping[str, Backend],
+    *,
+    latency_ms: float = 0,
+    jitter_ms: float = 0,
+    max_limit: int = 10_000,
+    tokens: Collection[str] = (),
+) -> Starlette:
+    """Serve each list at `/lists/{name}`. A page waits `latency_ms`, and up to `jitter_ms` more."""
+
+    def authorize(request: Request) -> None:
+        if tokens and not is_authorized(request.headers.get("authorization"), tokens):
+            detail = "Send one of this source's tokens as `Authorization: Bearer TOKEN`."
+            raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
+
+    async def page(request: Request) -> Response:
+        authorize(request)
+        name = request.path_params["name"]
+        if name not in lists:
+            known = ", ".join(map(repr, lists))
+            raise HTTPException(404, f"There is no list {name!r}. Choose from {known}.")
+        backend = lists[name]
+        asked = parse_request(
+            request.scope["query_string"],
+            order=backend.order,
+            filters=backend.filters,
+            offsets=backend.offsets,
+            max_limit=max_limit,
+        )
+        if latency_ms or jitter_ms:
+            await asyncio.sleep((latency_ms + random.uniform(0, jitter_ms)) / 1000)
+        reply = await backend.page(asked)
+        reply.order, reply.offsets, reply.max_limit = asked.order, backend.offsets, max_limit
+        return _json(reply)
+
+    async def index(request: Request) -> Response:
+        authorize(request)
+        entries = [
+            {"name": name, "url": list_path(name), "order": each.order, "params": each.filters}
+            for name, each in lists.items()
+        ]
+        return _json({"lists": entries})
+
+    async def health(request: Request) -> Response:
+        return _json({"status": "ok"})
+
+    async def elsewhere(request: Request) -> Response:
+        authorize(request)
+        raise HTTPException(404, "There is no such route. GET /lists names the lists.")
+
+    @asynccontextmanager
+    async def lifespan(app: Starlette) -> AsyncIterator[None]:
+        yield
+        for backend in lists.values():
+            backend.close()
+
+    return Starlette(
+        routes=[
+            Route("/lists/{name:path}", page),
+            Route("/lists", index),
+            Route("/healthz", health),
+            Route("/{path:path}", elsewhere),
+        ],
+        exception_handlers=dict.fromkeys([HTTPException, BadRequest, DataError], _refuse),
+        lifespan=lifespan,
+    )
+
+
+def list_path(name: str) -> str:
+    return f"/lists/{quote(name, safe='')}"
+
+
+def _json(document: object) -> Response:
+    return Response(encode(document), media_type="application/json")
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return problem(error.status_code, error.detail, headers=dict(error.headers or {}))
+    if isinstance(error, BadRequest):
+        return problem(400, str(error))
+    _log.warning("%a: %a", request.scope["path"], str(error))
+    # Clients retry a 5xx. That may cure a lost database, but never a row that cannot be ranked.
+    return problem(503 if isinstance(error, Unavailable) else 409, str(error))

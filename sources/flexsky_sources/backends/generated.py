@@ -1,0 +1,28 @@
+"""Lists of synthetic data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexsky_sources.backends.base import Backend
+from flexsky_sources.backends.memory import MemoryList, Rows
+from flexsky_sources.errors import DataError
+from flexsky_sources.generate import Distribution, generate
+from flexsky_sources.tables import Column
+
+
+def generated_lists(
+    kind: Distribution, rows: int, dims: int, seed: int, columns: Sequence[str] = ()
+) -> dict[str, Backend]:
+    """The lists x1, x2, … of one generated table, or those among them named in `columns`."""
+    names = [f"x{number}" for number in range(1, dims + 1)]
+    chosen = [name.strip().casefold() for name in columns] or names
+    for name in chosen:
+        if name not in names:
+            raise DataError(f"There is no column {name!r}. Choose from {', '.join(names)}.")
+    values = dict(zip(names, generate(kind, rows, dims, seed).T, strict=True))
+    shared = Rows(np.arange(1, rows + 1))
+    return {
+        name: MemoryList(shared, Column(name, values[name].copy()), bounds=(0, 1))
+        for name in chosen
+    }

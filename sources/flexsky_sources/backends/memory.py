@@ -1,0 +1,118 @@
+"""A ranked list over arrays in this process."""
+
+import functools
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexsky_sources.errors import BadRequest
+from flexsky_sources.ranking import rank_rows
+from flexsky_sources.tables import Column
+from flexsky_sources.wire import Number, Order, Page, PageRequest, encode
+
+Texts = Sequence[str | None]
+
+
+class Rows:
+    """What the lists over one table share: ids, fields to show, and columns to filter by.
+
+    With `ids_repeat`, an id is unique only among rows that agree on every filter.
+    """
+
+    def __init__(
+        self,
+        ids: NDArray[Any],
+        *,
+        fields: Mapping[str, Texts] | None = None,
+        filters: Mapping[str, Texts] | None = None,
+        ids_repeat: bool = False,
+    ) -> None:
+        self.ids = ids
+        self.fields = {name: np.array(texts, object) for name, texts in (fields or {}).items()}
+        self.filters = {name: _Filter(texts) for name, texts in (filters or {}).items()}
+        self.ids_repeat = ids_repeat
+        content = hashlib.sha256(encode(ids.tolist()) if ids.dtype == object else ids.tobytes())
+        content.update(encode([fields, filters]))
+        self.digest = content.digest()
+
+
+class _Filter:
+    """A column of texts, numbered so that matching one is a comparison of integers."""
+
+    def __init__(self, texts: Texts) -> None:
+        self._numbers: dict[str | None, int] = {}
+        numbered = (self._numbers.setdefault(text, len(self._numbers)) for text in texts)
+        self._rows = np.fromiter(numbered, np.int32, len(texts))
+
+    def keep(self, rows: NDArray[np.intp], text: str) -> NDArray[np.intp]:
+        return rows[np.flatnonzero(self._rows[rows] == self._numbers.get(text, -1))]
+
+
+class MemoryList:
+    """Sorts once for each order and choice of filters; after that, a page is a slice."""
+
+    offsets = True
+
+    def __init__(
+        self,
+        rows: Rows,
+        column: Column,
+        *,
+        order: Order = "asc",
+        bounds: tuple[Number, Number] | None = None,
+    ) -> None:
+        self.order = order
+        self.filters: Sequence[str] = tuple(rows.filters)
+        self._rows = rows
+        self._column = column
+        self._bounds = bounds
+        content = hashlib.sha256(rows.digest)
+        content.update(np.ascontiguousarray(column.values).data)
+        content.update(encode(sorted(column.long_values.items())))
+        self._version = content.hexdigest()[:16]
+        self._whole = functools.cache(functools.partial(rank_rows, column))
+        self._chosen = functools.lru_cache(maxsize=1024)(self._choose)
+        self._whole(order)
+
+    async def page(self, request: PageRequest) -> Page:
+        ranked = self._chosen(request.order, tuple(request.filters.items()))
+        start = request.position()
+        stop = start + request.limit
+        rows = ranked[start:stop]
+        return Page(
+            ids=self._rows.ids[rows].tolist(),
+            values=self._values(rows),
+            next=str(stop) if stop < len(ranked) else None,
+            range=self._bounds or self._range(ranked, request.order),
+            total=len(ranked),
+            version=self._version,
+            fields={name: texts[rows].tolist() for name, texts in self._rows.fields.items()},
+        )
+
+    def close(self) -> None:
+        self._chosen.cache_clear()
+
+    def _choose(self, order: Order, filters: tuple[tuple[str, str], ...]) -> NDArray[np.intp]:
+        rows = self._whole(order)
+        for name, text in filters:
+            rows = self._rows.filters[name].keep(rows, text)
+        left_open = [name for name in self.filters if name not in dict(filters)]
+        if left_open and self._rows.ids_repeat and len(set(self._rows.ids[rows])) < len(rows):
+            wanted = "&".join(f"{name}=…" for name in left_open)
+            raise BadRequest(f"These rows hold several lists. Choose one with ?{wanted}")
+        return rows
+
+    def _values(self, rows: NDArray[np.intp]) -> list[Number]:
+        values: list[Number] = self._column.values[rows].tolist()
+        if long_values := self._column.long_values:
+            return list(map(long_values.get, rows.tolist(), values))
+        return values
+
+    def _range(self, ranked: NDArray[np.intp], order: Order) -> tuple[Number, Number] | None:
+        if not len(ranked):
+            return None
+        first, last = self._values(ranked[[0, -1]])
+        return (first, last) if order == "asc" else (last, first)

@@ -1,0 +1,60 @@
+"""Lists over the columns of a file."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from flexsky_sources.backends.base import Backend, check_filters
+from flexsky_sources.backends.memory import MemoryList, Rows, Texts
+from flexsky_sources.errors import DataError
+from flexsky_sources.tables import Table
+from flexsky_sources.wire import Order
+
+
+def table_lists(
+    table: Table,
+    *,
+    id: str | None = None,
+    columns: Sequence[str] = (),
+    fields: Sequence[str] = (),
+    filters: Sequence[str] = (),
+) -> dict[str, Backend]:
+    """One list for each of `columns`, or else for each column that can be ranked."""
+    order: Order = "asc"
+    if table.format == "trec":
+        id, columns, filters, order = id or "docno", columns or ["score"], ["qid", *filters], "desc"
+    id = None if id is None else table.resolve(id)
+    filter_texts = {name: table.texts(name) for name in map(table.resolve, filters)}
+    check_filters(filter_texts, id)
+    names = [table.resolve(name) for name in columns] or [
+        name for name in table.rankable() if name != id and name not in filter_texts
+    ]
+    if not names:
+        raise DataError("No column holds numbers, dates or booleans, so there is nothing to rank.")
+    if id is not None and filter_texts:
+        ids: Sequence[str | int] = _ids_within_lists(table, id, filter_texts)
+    else:
+        ids = table.ids(id)
+    rows = Rows(
+        np.arange(1, len(table) + 1) if id is None else np.array(ids, object),
+        fields={name: table.texts(name) for name in map(table.resolve, fields)},
+        filters=filter_texts,
+        ids_repeat=bool(filter_texts) and len(set(ids)) < len(ids),
+    )
+    return {name: MemoryList(rows, table.column(name), order=order) for name in names}
+
+
+def _ids_within_lists(table: Table, id: str, filters: Mapping[str, Texts]) -> list[str]:
+    """Ids that may repeat from one choice of filters to the next, but not within one."""
+    ids: list[str] = []
+    first_rows: dict[tuple[str | None, ...], int] = {}
+    for row, key in enumerate(zip(table.texts(id), *filters.values(), strict=True), start=1):
+        if key[0] is None:
+            raise DataError(f"Data row {row} has no {id!r}, which is the id.")
+        if (first := first_rows.setdefault(key, row)) != row:
+            raise DataError(
+                f"Data rows {first} and {row} have the same {id!r}, {key[0]!r}, and the same "
+                f"{' and '.join(map(repr, filters))}. An id stands once in a list."
+            )
+        ids.append(key[0])
+    return ids
