@@ -1,0 +1,47 @@
+"""What an HTTP error status means: whether to try again, when, and what to look at."""
+
+import math
+import time
+from contextlib import suppress
+from datetime import UTC
+from email.utils import parsedate_to_datetime
+from http.client import responses
+
+import httpx
+
+from flexsky.connectors.base import SourceUnavailable, TransientError
+
+_HINTS = {
+    400: "check the source's url, params and max_limit",
+    401: "check the credentials in the source's headers",
+    403: "check the credentials in the source's headers",
+    404: "check the source's url",
+    405: "check the source's method",
+    422: "check the source's params, max_limit and max_rows",
+}
+
+
+def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
+    """The error for a reply that is neither a success nor a redirect."""
+    answer = f"it answered HTTP {status} {responses.get(status, '')}".rstrip()
+    spent = headers.get("X-RateLimit-Remaining") == "0"
+    if status == 403 and (spent or "Retry-After" in headers or b"rate limit" in body.lower()):
+        answer += ", for its rate limit"
+    elif status < 500 and status not in (408, 429):
+        return SourceUnavailable(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer)
+    wait = _seconds_until(headers.get("Retry-After", ""))
+    if wait is None and spent:
+        wait = _seconds_until(headers.get("X-RateLimit-Reset", ""))
+    return TransientError(answer, retry_after=wait)
+
+
+def _seconds_until(when: str) -> float | None:
+    """Reads a number of seconds, a Unix time or an HTTP date."""
+    with suppress(ValueError):
+        seconds = float(when)
+        if math.isfinite(seconds):
+            return max(0, seconds - time.time() if seconds > 1e9 else seconds)
+    with suppress(ValueError, OverflowError):
+        date = parsedate_to_datetime(when)
+        return max(0, date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time())
+    return None

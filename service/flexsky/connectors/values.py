@@ -1,0 +1,190 @@
+"""Turns what a source sent into a page's ids, values and fields, without losing a digit."""
+
+import json
+import math
+import re
+import reprlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from numbers import Integral, Number
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from flexsky.errors import SourceError
+
+Values = tuple[NDArray[np.float64], dict[int, Decimal]]
+
+_MOST_DIGITS = 400  # exact arithmetic on a million digits would never finish
+_DEEPEST_FIELD = 20
+_DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_INTEGER_IDS = list[Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]]
+_FLOATS = msgspec.json.Decoder(list[float | None])
+_SHAPE = bytes.maketrans(b"123456789E", b"000000000e")
+
+
+def parse_json(body: bytes) -> Any:
+    """Decode JSON, with a `Decimal` for each number that a float would change."""
+    try:
+        return json.loads(body, parse_float=_float_or_decimal)
+    except (json.JSONDecodeError, UnicodeDecodeError):
+        what = "HTML, not JSON" if body.lstrip().startswith(b"<") else "not JSON"
+        raise SourceError(f"the reply is {what if body else 'empty, not JSON'}") from None
+    except (ValueError, ArithmeticError):
+        raise SourceError("the reply has a number with too many digits") from None
+    except RecursionError:
+        raise SourceError("the reply is nested too deeply") from None
+
+
+def _float_or_decimal(text: str) -> float | Decimal:
+    nearest = float(text)
+    shortest = repr(nearest)
+    return nearest if shortest == text or Decimal(shortest) == Decimal(text) else Decimal(text)
+
+
+def read_ids(raw: Sequence[Any]) -> list[str] | list[int]:
+    """All ints if they all fit in 64 bits, which joins faster, and otherwise all strings."""
+    with suppress(msgspec.ValidationError):
+        numbers: list[int] = msgspec.convert(raw, _INTEGER_IDS)
+        return numbers
+    texts = list(raw) if set(map(type, raw)) == {str} else [_id_text(each) for each in raw]
+    try:
+        "".join(texts).encode()
+    except UnicodeEncodeError:
+        raise SourceError("an id is not valid Unicode") from None
+    return texts
+
+
+def _id_text(raw: object) -> str:
+    if isinstance(raw, bool) or not isinstance(raw, str | Integral):
+        raise SourceError(f"an id is {describe(raw)}, but ids are strings or integers")
+    return str(raw)
+
+
+def read_values(ids: Sequence[str | int], raw: Sequence[Any]) -> Values:
+    """A page's `values` and `long_values`, from numbers, numeric strings and Nones."""
+    _require_one_each(ids, raw, "values")
+    if set(map(type, raw)) <= {float, int}:
+        with suppress(OverflowError):
+            values = np.array(raw, dtype=np.float64)
+            if (np.abs(values) < 2**53).all():  # so finite, and each int is a float
+                return values, {}
+    values = np.full(len(raw), np.nan)
+    long_values = {}
+    for index, each in enumerate(raw):
+        if each is None or (isinstance(each, str) and not each):
+            continue
+        number = read_decimal(each, f"the value of id {reprlib.repr(str(ids[index]))}")
+        values[index] = nearest = float(number)
+        if Decimal(repr(nearest)) != number:
+            long_values[index] = number
+    return values, long_values
+
+
+def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
+    """`read_values` for the text of a JSON array, with no Python step for each usual row."""
+    try:
+        floats = _FLOATS.decode(array)
+    except msgspec.ValidationError:
+        floats = None
+    if floats is not None and _floats_keep_every_digit(floats, array):
+        _require_one_each(ids, floats, "values")
+        return np.array(floats, dtype=np.float64), {}
+    raw = parse_json(array)
+    if not isinstance(raw, list):
+        raise SourceError(f"'values' is {describe(raw)}, not an array")
+    return read_values(ids, raw)
+
+
+def _floats_keep_every_digit(floats: list[float | None], array: bytes) -> bool:
+    shortest = msgspec.json.encode(floats)
+    if shortest == array:
+        return True
+    # Any 15 digits survive a trip through a float, short of the very smallest exponents.
+    shape = array.translate(_SHAPE, b".+-")
+    if b"e000" in shape:
+        return False
+    if b"0" * 16 not in shape:
+        return True
+    written = array.translate(None, b"[] \t\r\n").split(b",")
+    return all(
+        ours == theirs or Decimal(ours.decode()) == Decimal(theirs.decode())
+        for ours, theirs in zip(shortest[1:-1].split(b","), written, strict=True)
+    )
+
+
+def read_decimal(raw: object, what: str) -> Decimal:
+    """The decimal that a number or a numeric string spells. `what` begins the error message."""
+    if isinstance(raw, int) and raw.bit_length() > 1024:
+        raise SourceError(f"{what} is too large")
+    text = str(raw).strip() if isinstance(raw, str | Number) else ""
+    if not _DECIMAL.fullmatch(text):
+        if _NOT_FINITE.fullmatch(text):
+            raise SourceError(f"{what} is {'NaN' if 'nan' in text.lower() else 'infinite'}")
+        raise SourceError(f"{what} is {describe(raw)}, not a number")
+    if len(text) > _MOST_DIGITS:
+        raise SourceError(f"{what} has more than {_MOST_DIGITS} digits")
+    nearest = float(text)
+    if math.isinf(nearest):
+        raise SourceError(f"{what} is infinite, or too large to tell from it")
+    if nearest == 0:
+        if text.lower().partition("e")[0].strip("+-.0"):
+            raise SourceError(f"{what} is too small to tell from 0")
+        return Decimal(0)
+    return Decimal(text)
+
+
+def read_fields(
+    ids: Sequence[str | int], raw: Mapping[str, Sequence[Any]]
+) -> dict[str, Sequence[Any]]:
+    """Display columns with one entry for each row, all of which can be written as JSON."""
+    fields = {}
+    for name, column in raw.items():
+        _require_one_each(ids, column, f"entries in the field {reprlib.repr(name)}")
+        fields[name] = column if _is_plain(column) else [_plain(each) for each in column]
+    return fields
+
+
+def _is_plain(column: Sequence[Any]) -> bool:
+    if set(map(type, column)) <= {str, int, bool, type(None)}:
+        with suppress(ValueError):
+            msgspec.json.encode(column)
+            return True
+    return False
+
+
+def _plain(value: object, depth: int = 0) -> Any:
+    if depth > _DEEPEST_FIELD:
+        raise SourceError(f"a field is nested more than {_DEEPEST_FIELD} deep")
+    match value:
+        case None | int():
+            return value
+        case float() | Decimal():
+            return float(value) if math.isfinite(value) else None
+        case list() | tuple():
+            return [_plain(each, depth + 1) for each in value]
+        case dict():
+            return {_plain(str(key)): _plain(each, depth + 1) for key, each in value.items()}
+    return _SURROGATE.sub("\ufffd", str(value))
+
+
+def _require_one_each(ids: Sequence[object], column: Sequence[object], what: str) -> None:
+    if len(ids) != len(column):
+        raise SourceError(f"the page has {len(ids)} ids but {len(column)} {what}")
+
+
+def describe(raw: object) -> str:
+    """A short account of a value that is out of place."""
+    match raw:
+        case None | bool():
+            return json.dumps(raw)
+        case list():
+            return "an array"
+        case dict():
+            return "an object"
+    return reprlib.repr(raw)
