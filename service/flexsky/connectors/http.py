@@ -45,8 +45,8 @@ class HttpClient:
     of the rest. So this keeps a stack of idle transports, each with one connection.
     """
 
-    def __init__(self, url: httpx.URL, headers: Mapping[str, str], max_page_bytes: int) -> None:
-        self._home = url
+    def __init__(self, address: str, headers: Mapping[str, str], max_page_bytes: int) -> None:
+        self._home = url = httpx.URL(address)
         self._headers = httpx.Headers(_DEFAULT_HEADERS)
         if url.userinfo:
             login = base64.b64encode(f"{url.username}:{url.password}".encode()).decode()
@@ -56,29 +56,22 @@ class HttpClient:
         self._proxy = _proxy_for(url)
         self._idle: list[httpx.AsyncHTTPTransport] = []
 
-    async def send(self, url: httpx.URL, body: bytes | None = None) -> Reply:
+    async def send(self, address: str, body: bytes | None = None) -> Reply:
         """GET the URL, or POST a JSON body to it, and return the successful reply."""
+        try:
+            url = httpx.URL(address)
+        except httpx.InvalidURL:
+            raise SourceError("the cursor or a parameter is too long for a URL") from None
         for _ in range(_MOST_REDIRECTS + 1):
             response, content = await self._exchange(url, body)
             if response.is_success:
                 return Reply(url, response.headers, content)
             if not response.has_redirect_location:
                 raise refusal(response.status_code, response.headers, content)
-            url = self.follow(url, response.headers["Location"], "a redirect")
+            url = follow(url, response.headers["Location"], "a redirect")
             if response.status_code == 303:
                 body = None
         raise SourceUnavailable(f"it redirects more than {_MOST_REDIRECTS} times")
-
-    def follow(self, base: httpx.URL, link: str, what: str) -> httpx.URL:
-        """Resolve a link that the source sent. Only its own origin may see its credentials."""
-        try:
-            url = base.join(link)
-        except (httpx.InvalidURL, ValueError):
-            raise SourceError(f"{what} is not a valid URL") from None
-        home = self._home
-        if (url.scheme, url.raw_host, url.port) != (home.scheme, home.raw_host, home.port):
-            raise SourceError(f"{what} leaves the source's origin (its scheme, host and port)")
-        return url
 
     async def aclose(self) -> None:
         while self._idle:
@@ -115,6 +108,17 @@ class HttpClient:
         if not response.is_success:
             return bytes(content)
         return _decompress(bytes(content), response.headers.get("Content-Encoding", ""), limit)
+
+
+def follow(base: httpx.URL, link: str, what: str) -> httpx.URL:
+    """Resolve a link that a source sent. Only its own origin may see its credentials."""
+    try:
+        url = base.join(link)
+    except (httpx.InvalidURL, ValueError):
+        raise SourceError(f"{what} is not a valid URL") from None
+    if (url.scheme, url.raw_host, url.port) != (base.scheme, base.raw_host, base.port):
+        raise SourceError(f"{what} leaves the source's origin (its scheme, host and port)")
+    return url
 
 
 def _decompress(content: bytes, encoding: str, limit: int) -> bytes:

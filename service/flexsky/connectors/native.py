@@ -3,27 +3,25 @@
 import asyncio
 import codecs
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Annotated, Any
-from urllib.parse import quote, urlencode
 
-import httpx
 import msgspec
 
 from flexsky.connectors.base import Page, PageRequest
 from flexsky.connectors.http import MAX_PAGE_BYTES, HttpClient
+from flexsky.connectors.template import Template
 from flexsky.connectors.values import (
-    describe,
     parse_json,
-    read_decimal,
     read_fields,
     read_ids,
     read_json_values,
+    read_range,
     read_values,
 )
 from flexsky.errors import SourceError
 from flexsky.vocabulary import Order
 
+PROTOCOL_PARAMS = {"limit", "cursor", "offset", "order"}
 _INLINE_BYTES = 512 * 1024  # a larger page is parsed in a thread, to keep the event loop turning
 
 
@@ -53,8 +51,8 @@ class NativeConnector:
         headers: Mapping[str, str] | None = None,
         max_page_bytes: int = MAX_PAGE_BYTES,
     ) -> None:
-        self._url = httpx.URL(url)
-        self._http = HttpClient(self._url, headers or {}, max_page_bytes)
+        self._template = Template(url)
+        self._http = HttpClient(url, headers or {}, max_page_bytes)
 
     async def fetch(self, request: PageRequest) -> Page:
         reply = await self._http.send(self._page_url(request))
@@ -65,19 +63,16 @@ class NativeConnector:
     async def aclose(self) -> None:
         await self._http.aclose()
 
-    def _page_url(self, request: PageRequest) -> httpx.URL:
-        query: dict[str, object] = {**request.params, "limit": request.limit}
+    def _page_url(self, request: PageRequest) -> str:
+        call = self._template.fill(request.params)
+        call.set_param("limit", request.limit)
         if request.ahead:
-            query["offset"] = request.offset
+            call.set_param("offset", request.offset)
         elif request.cursor is not None:
-            query["cursor"] = request.cursor
+            call.set_param("cursor", request.cursor)
         if request.order:
-            query["order"] = request.order
-        parts = [self._url.query, urlencode(query, quote_via=quote).encode()]
-        try:
-            return self._url.copy_with(query=b"&".join(filter(None, parts)))
-        except httpx.InvalidURL:
-            raise SourceError("the cursor or a parameter is too long for a URL") from None
+            call.set_param("order", request.order)
+        return call.url
 
 
 def read_page(body: bytes) -> Page:
@@ -92,7 +87,7 @@ def read_page(body: bytes) -> Page:
         long_values=long_values,
         fields=read_fields(ids, document.fields or {}),
         order=document.order,
-        range=_read_range(parse_json(bytes(document.range))),
+        range=read_range(parse_json(bytes(document.range))),
         total=document.total,
         version=None if document.version is None else str(document.version),
         max_limit=document.max_limit,
@@ -112,14 +107,3 @@ def _decode(body: bytes) -> _Document:
         case {"ids": list(ids), "values": list(values)}:
             read_values(read_ids(ids), values)
     raise SourceError(fault)
-
-
-def _read_range(raw: object) -> tuple[Decimal, Decimal] | None:
-    if raw is None:
-        return None
-    if not isinstance(raw, list) or len(raw) != 2:
-        raise SourceError(f"'range' is {describe(raw)}, but must be [lowest, highest]")
-    lowest, highest = (read_decimal(end, "an end of 'range'") for end in raw)
-    if lowest > highest:
-        raise SourceError(f"'range' is [{lowest}, {highest}], but must be [lowest, highest]")
-    return lowest, highest

@@ -21,6 +21,10 @@ _HINTS = {
 }
 
 
+class NotFound(SourceUnavailable):
+    """HTTP 404, which some APIs answer for the page after the last."""
+
+
 def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
     """The error for a reply that is neither a success nor a redirect."""
     answer = f"it answered HTTP {status} {responses.get(status, '')}".rstrip()
@@ -28,7 +32,8 @@ def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailab
     if status == 403 and (spent or "Retry-After" in headers or b"rate limit" in body.lower()):
         answer += ", for its rate limit"
     elif status < 500 and status not in (408, 429):
-        return SourceUnavailable(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer)
+        error = NotFound if status == 404 else SourceUnavailable
+        return error(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer)
     wait = _seconds_until(headers.get("Retry-After", ""))
     if wait is None and spent:
         wait = _seconds_until(headers.get("X-RateLimit-Reset", ""))

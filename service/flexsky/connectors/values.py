@@ -31,7 +31,7 @@ _SHAPE = bytes.maketrans(b"123456789E", b"000000000e")
 def parse_json(body: bytes) -> Any:
     """Decode JSON, with a `Decimal` for each number that a float would change."""
     try:
-        return json.loads(body, parse_float=_float_or_decimal)
+        return json.loads(body, parse_float=float_or_decimal)
     except (json.JSONDecodeError, UnicodeDecodeError):
         what = "HTML, not JSON" if body.lstrip().startswith(b"<") else "not JSON"
         raise SourceError(f"the reply is {what if body else 'empty, not JSON'}") from None
@@ -41,7 +41,7 @@ def parse_json(body: bytes) -> Any:
         raise SourceError("the reply is nested too deeply") from None
 
 
-def _float_or_decimal(text: str) -> float | Decimal:
+def float_or_decimal(text: str) -> float | Decimal:
     nearest = float(text)
     shortest = repr(nearest)
     return nearest if shortest == text or Decimal(shortest) == Decimal(text) else Decimal(text)
@@ -137,6 +137,17 @@ def read_decimal(raw: object, what: str) -> Decimal:
             raise SourceError(f"{what} is too small to tell from 0")
         return Decimal(0)
     return Decimal(text)
+
+
+def read_range(raw: object) -> tuple[Decimal, Decimal] | None:
+    if raw is None:
+        return None
+    if not isinstance(raw, list) or len(raw) != 2:
+        raise SourceError(f"'range' is {describe(raw)}, but must be [lowest, highest]")
+    lowest, highest = (read_decimal(end, "an end of 'range'") for end in raw)
+    if lowest > highest:
+        raise SourceError(f"'range' is [{lowest}, {highest}], but must be [lowest, highest]")
+    return lowest, highest
 
 
 def read_fields(

@@ -1,0 +1,5 @@
+"""flexsky.toml: the sources that queries may name, and the server's settings."""
+
+from flexsky.config.loading import Config, build_sources, load_config
+
+__all__ = ["Config", "build_sources", "load_config"]

@@ -1,0 +1,84 @@
+"""Reads flexsky.toml as editors save it, and fills in its `${VARIABLES}`."""
+
+import codecs
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from flexsky.connectors.values import float_or_decimal
+from flexsky.errors import ConfigError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_VARIABLE = re.compile(r"\$\$\{|\$\{(\w+)\}|\$\{")
+_LOOKALIKES = {
+    "[“”‘’„]": "curly quotes; TOML needs straight ones",
+    "[\u00a0\u2007\u202f\u200b\ufeff]": "an invisible or no-break space",
+    r"\\": "a backslash; inside double quotes write it twice",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        text = _decode(path.read_bytes())
+    except OSError as error:
+        raise ConfigError(f"cannot be read: {error.strerror}.") from None
+    except UnicodeError:
+        raise ConfigError("is not text in a known encoding. Save it as UTF-8.") from None
+    text = re.sub(r"\r+\n?(?<=\n)|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    try:
+        return tomllib.loads(text, parse_float=float_or_decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise ConfigError(f"is not valid TOML: {error}.{_hint(text, str(error))}") from None
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def _hint(text: str, message: str) -> str:
+    """Names what is hard to see on the faulty line, which is not quoted: it may hold a secret."""
+    if found := re.search(r"at line (\d+)", message):
+        line = text.split("\n")[int(found[1]) - 1]
+        for pattern, what in _LOOKALIKES.items():
+            if re.search(pattern, line):
+                return f" That line has {what}."
+    return ""
+
+
+def expand_variables(setting: Any, place: str, *, in_url: bool = False) -> Any:
+    """Replace each `${NAME}` in a setting's strings from the environment. `$${` is a plain `${`."""
+    if isinstance(setting, dict):
+        return {key: expand_variables(each, f"{place}.{key}") for key, each in setting.items()}
+    if isinstance(setting, list):
+        return [expand_variables(each, place) for each in setting]
+    if not isinstance(setting, str):
+        return setting
+
+    def expand(found: re.Match[str]) -> str:
+        if found[0] == "$${":
+            return "${"
+        if found[1] is None:
+            raise ConfigError(f"{place}: write a variable as ${{NAME}}, or a plain ${{ as $${{.")
+        if not (value := os.environ.get(found[1], "").strip()):
+            raise ConfigError(f"{place} needs the environment variable {found[1]} to be set.")
+        in_login = re.match(r"[^/?]*@", setting[found.end() :])
+        in_query = "?" in setting[: found.start()]
+        return quote(os.fsencode(value), safe="") if in_url and (in_login or in_query) else value
+
+    return _VARIABLE.sub(expand, setting)

@@ -1,0 +1,142 @@
+"""Builds each request from the configured URL and body, keeping a query's parameters as data."""
+
+import re
+import reprlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+from urllib.parse import quote, unquote_plus
+
+import msgspec
+
+from flexsky.connectors.values import parse_json
+from flexsky.errors import QueryError, SourceError
+
+PLACEHOLDER = re.compile(r"\{([^\W\d][\w.-]*)\}")
+
+encode_json = msgspec.json.Encoder(decimal_format="number").encode
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """Where a value goes in a request: at a dotted path in the body, or else in a URL parameter."""
+
+    param: str | None = None
+    body_path: str | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.param or self.body_path)
+
+
+@dataclass(slots=True)
+class Call:
+    """One request in the making."""
+
+    url: str
+    body: Any = None
+
+    def put(self, slot: Slot, value: object) -> None:
+        if slot.body_path:
+            *parents, key = slot.body_path.split(".")
+            table = self.body
+            for parent in parents:
+                if not isinstance(table.get(parent), dict):
+                    table[parent] = {}
+                table = table[parent]
+            table[key] = value
+        elif slot.param:
+            self.set_param(slot.param, value)
+
+    def set_param(self, name: str, value: object) -> None:
+        """Replace one URL parameter, and leave the others exactly as they were written."""
+        base, _, query = self.url.partition("?")
+        kept = [
+            pair for pair in query.split("&") if pair and unquote_plus(pair.split("=")[0]) != name
+        ]
+        self.url = f"{base}?{'&'.join([*kept, f'{_escape(name)}={_escape(value)}'])}"
+
+
+class Template:
+    """`{name}` in the URL or the body stands for a parameter. The rest join the URL's query.
+
+    `defaults` gives each parameter's type, which it keeps where it is a whole value in the body.
+    """
+
+    def __init__(self, url: str, body: Any = None, defaults: Mapping[str, Any] = {}) -> None:
+        self.url = url.partition("#")[0]
+        self._body = body
+        self._defaults = defaults
+        self._placed = set(PLACEHOLDER.findall(self.url + encode_json(body).decode()))
+
+    def fill(self, params: Mapping[str, str]) -> Call:
+        def in_url(found: re.Match[str]) -> str:
+            name = found[1]
+            if name not in params:
+                return found[0]
+            if "?" not in self.url[: found.start()] and not params[name].strip("."):
+                raise _bad_param(name, params[name], "name a part of a path")
+            return _escape(params[name])
+
+        call = Call(PLACEHOLDER.sub(in_url, self.url), self._fill_body(self._body, params))
+        for name, value in params.items():
+            if name not in self._placed:
+                call.set_param(name, value)
+        return call
+
+    def _fill_body(self, part: Any, params: Mapping[str, str]) -> Any:
+        if isinstance(part, dict):
+            return {key: self._fill_body(each, params) for key, each in part.items()}
+        if isinstance(part, list):
+            return [self._fill_body(each, params) for each in part]
+        if not isinstance(part, str):
+            return part
+        if (whole := PLACEHOLDER.fullmatch(part)) and whole[1] in params:
+            return self._typed(whole[1], params[whole[1]])
+        return PLACEHOLDER.sub(lambda found: _in_text(found, params), part)
+
+    def _typed(self, name: str, text: str) -> Any:
+        wanted = _kind(self._defaults.get(name, ""))
+        if wanted == "text":
+            return text
+        try:
+            value = parse_json(text.encode(errors="replace"))
+        except SourceError:
+            value = None
+        if _kind(value) != wanted:
+            raise _bad_param(name, text, f"be {wanted}")
+        return value
+
+
+def _in_text(found: re.Match[str], params: Mapping[str, str]) -> str:
+    """Between quotes, as in the filter `city = "{city}"`, a value cannot close them."""
+    if found[1] not in params:
+        return found[0]
+    value = params[found[1]]
+    mark = found.string[found.start() - 1 : found.start()]
+    if mark in ('"', "'"):
+        return value.replace("\\", "\\\\").replace(mark, "\\" + mark)
+    return value
+
+
+def _kind(value: object) -> str:
+    match value:
+        case bool():
+            return "true or false"
+        case int():
+            return "a number"
+        case float() | Decimal() if Decimal(value).is_finite():
+            return "a number"
+        case list() if all(not isinstance(x, list) and _kind(x) == "a number" for x in value):
+            return "a JSON array of numbers"
+    return "text"
+
+
+def _bad_param(name: str, value: str, must: str) -> QueryError:
+    return QueryError(
+        f"The parameter {name!r} must {must}, not {reprlib.repr(value)}.", field="sources"
+    )
+
+
+def _escape(value: object) -> str:
+    return quote(str(value), safe="", errors="replace")
