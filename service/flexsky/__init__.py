@@ -1,1 +1,73 @@
-"""Exact flexible skylines over remote ranked lists."""
+"""Exact flexible skylines over remote ranked lists.
+
+`ndk` answers for a table in memory, `Client` and `AsyncClient` ask a server, and `Coordinator`
+reads your own page generators. Each name is imported on first use, so this import costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from flexsky.client import AsyncClient, Client, SourceInfo
+    from flexsky.embedded import Coordinator, RankedList
+    from flexsky.errors import FlexskyError, QueryError, ServerError, SourceError
+    from flexsky.frames import TableResult, ndk
+    from flexsky.keywords import ListSpec, QueryOptions
+    from flexsky.results import (
+        Confirmed,
+        Event,
+        Item,
+        ListInfo,
+        Notice,
+        Progress,
+        RegionInfo,
+        Result,
+        SourceStats,
+        Stats,
+    )
+
+__all__ = [
+    "AsyncClient",
+    "Client",
+    "Confirmed",
+    "Coordinator",
+    "Event",
+    "FlexskyError",
+    "Item",
+    "ListInfo",
+    "ListSpec",
+    "Notice",
+    "Progress",
+    "QueryError",
+    "QueryOptions",
+    "RankedList",
+    "RegionInfo",
+    "Result",
+    "ServerError",
+    "SourceError",
+    "SourceInfo",
+    "SourceStats",
+    "Stats",
+    "TableResult",
+    "ndk",
+]
+
+_HOMES = {
+    "client": "AsyncClient Client SourceInfo",
+    "embedded": "Coordinator RankedList",
+    "errors": "FlexskyError QueryError ServerError SourceError",
+    "frames": "TableResult ndk",
+    "keywords": "ListSpec QueryOptions",
+    "results": "Confirmed Event Item ListInfo Notice Progress RegionInfo Result SourceStats Stats",
+}
+
+if not TYPE_CHECKING:  # a checker that saw `__getattr__` would let any misspelt name pass
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
