@@ -1,0 +1,1 @@
+"""How `flexsky query` shows its work and its answer."""

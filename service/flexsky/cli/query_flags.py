@@ -1,0 +1,163 @@
+"""The flags of `flexsky query` that spell out the query itself."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple, get_args
+
+import click
+
+from flexsky.vocabulary import Missing, Operator, Order, Scale, Strategy
+
+_ORDERS: dict[str | None, Order | None] = {"min": "asc", "max": "desc", "source": None}
+_COUNT = click.IntRange(min=1)
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
+_NAME = re.compile(r"`(?:[^`]|``)*`|[^\W\d][^\s`()<>=+*/%≤≥×−-]*")
+
+
+class ListFlag(NamedTuple):
+    name: str
+    order: Order | None
+
+
+class ListsInOrder(click.Command):
+    """Gathers --min, --max and --source into one `lists` argument, in the order they were typed."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        *_, typed = self.make_parser(ctx).parse_args(list(args))
+        rest = super().parse_args(ctx, args)
+        names = {flag: iter(ctx.params.pop(str(flag), None) or ()) for flag in _ORDERS}
+        ctx.params["lists"] = [
+            ListFlag(next(names[each.name]), _ORDERS[each.name])
+            for each in typed
+            if each.name in _ORDERS
+        ]
+        return rest
+
+
+def _spread(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    if text is None:
+        return None
+    if (text := text.strip().lower()) == "full":
+        return text
+    number = text.removesuffix("%").strip()
+    if not _NUMBER.fullmatch(number):
+        raise click.BadParameter(f"{text!r} is not a share such as 10% or 0.1, nor 'full'.")
+    if text.endswith("%"):
+        return str(Decimal(number) / 100)
+    if Decimal(number) > 1:
+        raise click.BadParameter(f"{text} would be ±{Decimal(number):%}. Did you mean {text}%?")
+    return number
+
+
+def _weights(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+    weights = _pairs([text.rpartition("=") for text in texts], "price=2")
+    for name, weight in weights.items():
+        if not _NUMBER.fullmatch(weight.strip()):
+            raise click.BadParameter(f"{name!r} needs a number such as 2 or 0.5, not {weight!r}.")
+    return weights
+
+
+def _filters(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+    return _pairs([text.partition("=") for text in texts], "city=Milan")
+
+
+def _pairs(parts: Sequence[tuple[str, str, str]], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for name, sign, value in parts:
+        if not (name and value):
+            raise click.BadParameter(f"{name + sign + value!r} is not of the form {example}.")
+        if name in pairs:
+            raise click.BadParameter(f"{name!r} is given twice.")
+        pairs[name] = value
+    return pairs
+
+
+def _many(flag: str, name: str, metavar: str, help: str, **more: Any) -> Callable[..., Any]:
+    return click.option(flag, name, metavar=metavar, multiple=True, help=help, **more)
+
+
+def _choice(flag: str, choices: object, help: str) -> Callable[..., Any]:
+    return click.option(flag, type=click.Choice(get_args(choices)), help=help)
+
+
+def _switch(flag: str, help: str) -> Callable[..., Any]:
+    return click.option(flag, is_flag=True, help=help)
+
+
+_FLAGS = [
+    _many("--min", "min", "COL", "A column or source where less is better."),
+    _many("--max", "max", "COL", "A column or source where more is better."),
+    _many("--source", "source", "NAME", "A server's source, in its own order."),
+    click.option(
+        "-k", type=_COUNT, metavar="N", help="Keep what fewer than N others beat.  [default: 10]"
+    ),
+    _many("--weight", "weights", "COL=W", "A relative weight. Others weigh 1.", callback=_weights),
+    click.option(
+        "--spread",
+        metavar="10%|0.1|full",
+        callback=_spread,
+        help="How far each weight may be off, as a share of itself.",
+    ),
+    _many("--constraint", "constraints", "TEXT", "A rule for weights, such as 'mpg >= 2*hp'."),
+    _many("--filter", "filters", "COL=VALUE", "Only rows with this value.", callback=_filters),
+    _choice("--scale", Scale, "How values become costs.  [default: range, or the source's own]"),
+    _choice("--missing", Missing, "What an empty cell or absent id means.  [default: worst]"),
+    _switch("--explain", "Show each result's best rank, and weights that reach it."),
+    _choice("--operator", Operator, "po keeps only what some weights put in the top k."),
+    _switch("--complete", "Read on until every value of every result is known."),
+    _choice("--strategy", Strategy, "How to choose what to read.  [default: adaptive]"),
+    click.option("--page-size", type=_COUNT, metavar="N", help="Ask for N rows at a time."),
+    click.option(
+        "--max-seconds",
+        type=click.FloatRange(min=0, min_open=True),
+        metavar="S",
+        help="Stop with a partial answer after S seconds.",
+    ),
+    click.option("--max-rows", type=_COUNT, metavar="N", help="The same, after reading N rows."),
+    click.option("--max-requests", type=_COUNT, metavar="N", help="The same, after N requests."),
+    _switch("--allow-partial", "Give a partial answer, not an error, if a source fails."),
+]
+
+
+def query_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command
+
+
+def query_options(**flags: Any) -> dict[str, Any]:
+    """The members of the query document that the flags set."""
+    limits = {unit: flags.pop(f"max_{unit}") for unit in ("seconds", "rows", "requests")}
+    flags["budget"] = {unit: limit for unit, limit in limits.items() if limit}
+    return {name: value for name, value in flags.items() if value}
+
+
+def match_name(name: str, known: Sequence[str]) -> str:
+    """The known name that differs only in case or outer spaces, if there is just one."""
+    alike = [each for each in known if each.strip().casefold() == name.strip().casefold()]
+    return alike[0] if len(alike) == 1 else name
+
+
+def with_list_names(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """The options, with the names in weights and constraints spelt as the lists spell them."""
+    for at, name in enumerate(names):
+        if name in names[:at]:
+            raise click.UsageError(f"{name!r} is named twice. A list can count only once.")
+    spelt = dict(options)
+    if weights := options.get("weights"):
+        spelt["weights"] = {match_name(name, names): weight for name, weight in weights.items()}
+        if len(spelt["weights"]) < len(weights):
+            raise click.UsageError("--weight gives one list two weights.")
+    if constraints := options.get("constraints"):
+        spelt["constraints"] = [
+            _NAME.sub(lambda found: _respelt(found[0], names), text) for text in constraints
+        ]
+    return spelt
+
+
+def _respelt(written: str, names: Sequence[str]) -> str:
+    name = written[1:-1].replace("``", "`") if written.startswith("`") else written
+    if (own := match_name(name, names)) == name:
+        return written
+    return own if own.isidentifier() else f"`{own.replace('`', '``')}`"
