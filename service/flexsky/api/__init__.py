@@ -1,0 +1,1 @@
+"""The coordinator over HTTP: its routes, and the server that runs them."""

@@ -1,0 +1,31 @@
+"""Bearer tokens."""
+
+from collections.abc import Sequence
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from flexsky.api.problems import UNAUTHORIZED
+from flexsky_sources.serving import is_authorized
+
+TOKENS_VARIABLE = "FLEXSKY_TOKENS"
+
+
+class RequireToken:
+    """Closes every path, known or not, except the health check and the page's own files."""
+
+    def __init__(self, app: ASGIApp, tokens: Sequence[str]) -> None:
+        self._app = app
+        self._tokens = tokens
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        allowed = scope["type"] != "http" or _is_open(scope) or self._bears_token(scope)
+        await (self._app if allowed else UNAUTHORIZED.response())(scope, receive, send)
+
+    def _bears_token(self, scope: Scope) -> bool:
+        return is_authorized(Headers(scope=scope).get("authorization"), self._tokens)
+
+
+def _is_open(scope: Scope) -> bool:
+    path: str = scope["path"].removeprefix(scope.get("root_path", ""))
+    return path in ("/", "/healthz") or path.startswith("/static/")

@@ -1,0 +1,96 @@
+"""The coordinator's routes."""
+
+import asyncio
+from collections.abc import AsyncIterator, Mapping, Sequence
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+from starlette.routing import Mount, Route
+
+from flexsky.api.access import RequireToken
+from flexsky.api.catalog import describe
+from flexsky.api.metrics import MEDIA_TYPE, Metrics
+from flexsky.api.openapi import openapi_document
+from flexsky.api.page import PageFiles
+from flexsky.api.problems import problem_for
+from flexsky.api.queries import QueryEndpoint
+from flexsky.api.replies import QUERY_ID_HEADER
+from flexsky.config.server import ServerSettings
+from flexsky.coordinator.source import Source
+
+_DEFAULTS = ServerSettings()
+
+
+def create_app(
+    sources: Mapping[str, Source],
+    settings: ServerSettings = _DEFAULTS,
+    *,
+    tokens: Sequence[str] = (),
+    example: dict[str, Any] | None = None,
+) -> FastAPI:
+    """The app takes over `sources`, and closes them when it stops.
+
+    It reads no source until a query does, so it starts whether or not they are up.
+    `example` is the query that the page opens on and the OpenAPI document shows.
+    """
+    catalog = describe(sources, example)
+    metrics = Metrics()
+    for name, source in sources.items():
+        source.observer = metrics.observer(name)
+    queries = QueryEndpoint(sources, settings, metrics)
+    page = PageFiles()
+
+    async def list_sources(request: Request) -> Response:
+        return Response(catalog.encode(), media_type="application/json")
+
+    async def health(request: Request) -> Response:
+        return JSONResponse({"status": "ok"})
+
+    async def scrape(request: Request) -> Response:
+        return Response(metrics.render(), media_type=MEDIA_TYPE)
+
+    async def openapi(request: Request) -> Response:
+        return JSONResponse(app.openapi())
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with suppress(asyncio.CancelledError):  # a second Ctrl-C, which needs no traceback
+            yield
+        await queries.drain()
+        await asyncio.gather(*(source.aclose() for source in sources.values()))
+
+    app = FastAPI(
+        routes=[
+            Route("/ndk", queries, methods=["POST"]),
+            Route("/sources", list_sources),
+            Route("/healthz", health),
+            Route("/metrics", scrape),
+            Route("/openapi.json", openapi),
+            Route("/", page.index),
+            Mount("/static", page),
+        ],
+        exception_handlers={HTTPException: _report, Exception: _report},
+        lifespan=lifespan,
+        openapi_url=None,  # and so no /docs, which would load scripts from another host
+        redirect_slashes=False,
+    )
+    app.openapi = lambda: openapi_document(catalog, secured=bool(tokens))  # type: ignore[method-assign]
+    if tokens:
+        app.add_middleware(RequireToken, tokens=tokens)
+    if settings.cors_origins:  # outermost, because a browser's preflight bears no token
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization"],
+            expose_headers=[QUERY_ID_HEADER, "Retry-After"],
+        )
+    return app
+
+
+async def _report(request: Request, error: Exception) -> Response:
+    return problem_for(error).response()

@@ -1,0 +1,45 @@
+"""What `GET /sources` says: all that a query needs to know, and no URL or secret."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any
+
+import msgspec
+from pydantic import WithJsonSchema
+
+from flexsky.coordinator.source import Source
+from flexsky.vocabulary import Order, Scale
+
+Bound = Annotated[Decimal, WithJsonSchema({"type": "number"})]
+
+
+@dataclass(frozen=True, slots=True)
+class SourceInfo:
+    """A source as configured. A null `order` or `range` is left to the source's own pages."""
+
+    name: str
+    order: Order | None
+    reversible: bool
+    scale: Scale
+    range: tuple[Bound, Bound] | None
+    params: dict[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Catalog:
+    """The sources that a query can name, and a query that works on them."""
+
+    sources: list[SourceInfo]
+    example: dict[str, Any]
+
+    def encode(self) -> bytes:
+        return msgspec.json.Encoder(decimal_format="number").encode(self)
+
+
+def describe(sources: Mapping[str, Source], example: dict[str, Any] | None) -> Catalog:
+    infos = [
+        SourceInfo(name, each.order, each.reversible, each.scale, each.range, dict(each.params))
+        for name, each in ((name, source.options) for name, source in sources.items())
+    ]
+    return Catalog(infos, example or {"sources": list(sources)[:2], "k": 3, "spread": 0.2})

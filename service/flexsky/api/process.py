@@ -1,0 +1,33 @@
+"""How a server's process starts and stops. It imports nothing heavy, because it comes first."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+
+@contextmanager
+def server_process() -> Iterator[None]:
+    """Enter before NumPy is imported. Ctrl-C and SIGTERM both leave the block quietly."""
+    # Queries already share the cores, and BLAS threads would only spin beside them.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def stop_with_parent() -> None:
+    """Leave no orphan, even if the process that started this one is killed outright."""
+    if parent := multiprocessing.parent_process():
+
+        def watch() -> None:
+            parent.join()
+            signal.raise_signal(signal.SIGTERM)
+
+        threading.Thread(target=watch, daemon=True).start()

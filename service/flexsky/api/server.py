@@ -1,0 +1,72 @@
+"""Runs the coordinator in one process or several, until a signal stops it."""
+
+import gc
+import logging
+import os
+import socket
+import tempfile
+from collections.abc import Callable
+from functools import partial
+
+from prometheus_client.multiprocess import mark_process_dead
+from starlette.types import ASGIApp
+from uvicorn.supervisors import Multiprocess
+
+from flexsky.api.metrics import SHARED_DIRECTORY
+from flexsky.api.process import stop_with_parent
+from flexsky.api.record import logger
+from flexsky.config.server import ServerSettings
+from flexsky_sources.serving import create_server
+
+
+def run_server(
+    build_app: Callable[[], ASGIApp],
+    listener: socket.socket,
+    settings: ServerSettings,
+    *,
+    workers: int = 1,
+    log_queries: bool = True,
+) -> None:
+    """Each worker calls `build_app`, so with several of them it must be picklable."""
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        # Closing a socket waits for its data to be read. This drops a client that never will.
+        milliseconds = int(min(settings.client_timeout * 1000, 2**31 - 1))
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, milliseconds)
+    server = create_server(
+        partial(_start_worker, build_app, log_queries),  # type: ignore[arg-type]
+        factory=True,
+        workers=workers,
+        timeout_graceful_shutdown=settings.grace_seconds,
+        timeout_worker_healthcheck=60,  # a worker answers only once it has imported everything
+    )
+    if workers == 1:
+        server.run([listener])
+        return
+    with tempfile.TemporaryDirectory(prefix="flexsky-metrics-") as directory:
+        os.environ[SHARED_DIRECTORY] = directory
+        _Supervisor(server.config, [listener]).run()
+
+
+def _start_worker(build_app: Callable[[], ASGIApp], log_queries: bool) -> ASGIApp:
+    stop_with_parent()
+    if log_queries:
+        logger.addHandler(logging.StreamHandler())
+        logger.setLevel(logging.INFO)
+    app = build_app()
+    gc.freeze()  # or each full collection would walk every imported module in mid-query
+    return app
+
+
+class _Supervisor(Multiprocess):
+    def keep_subprocess_alive(self) -> None:
+        """Replace dead workers, and stop counting their queries as running."""
+        before = {worker.pid for worker in self.processes}
+        super().keep_subprocess_alive()
+        for pid in before - {worker.pid for worker in self.processes}:
+            mark_process_dead(pid)  # type: ignore[no-untyped-call]
+
+    def terminate_all(self) -> None:
+        """Refuse new connections during the grace period, or they would wait for no one."""
+        super().terminate_all()
+        for listener in self.sockets:
+            listener.close()

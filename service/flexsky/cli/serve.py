@@ -1,0 +1,161 @@
+"""`flexsky serve`: the coordinator, over configured sources or a table's columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from flexsky.api.process import server_process
+from flexsky.cli.table_options import table_options
+from flexsky.cli.terminal import plain
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp
+
+    from flexsky.config.server import ServerSettings
+    from flexsky.coordinator.source import Source
+    from flexsky_sources.tables import ReadOptions, Table
+
+    BuildSources = Callable[[], Mapping[str, Source]]
+
+_USUAL_CONFIG = "flexsky.toml"
+_LABELS = ("name", "title", "label")
+
+
+@click.command("serve")
+@click.argument("file", required=False)
+@click.option("--config", metavar="FILE", help=f"The sources to serve.  [default: {_USUAL_CONFIG}]")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    default=8000,
+    help="The port to listen on.  [default: 8000]",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    default=1,
+    help="Processes that share the port. Each can use one core.  [default: 1]",
+)
+@click.option("--id", metavar="COL", help="The column of ids.  [default: the row's number]")
+@click.option(
+    "--column",
+    "columns",
+    metavar="COL",
+    multiple=True,
+    help="A column to serve as a source. Repeatable.  [default: all that can be ranked]",
+)
+@click.option(
+    "--field",
+    "fields",
+    metavar="COL",
+    multiple=True,
+    help="A column to show with each result. Repeatable.  [default: one that names the rows]",
+)
+@click.option(
+    "--filter",
+    "filters",
+    metavar="COL",
+    multiple=True,
+    help="A column by which a query's `params` may choose rows. Repeatable.",
+)
+@table_options
+def command(
+    file: str | None,
+    config: str | None,
+    host: str,
+    port: int,
+    workers: int,
+    id: str | None,
+    columns: Sequence[str],
+    fields: Sequence[str],
+    filters: Sequence[str],
+    read_options: ReadOptions,
+) -> None:
+    """Answer queries over HTTP, with a web page at /.
+
+    The sources are those of a flexsky.toml, or the columns of FILE, a table. The options from --id
+    on are for a table. Set FLEXSKY_TOKENS to require one of its comma-separated bearer tokens.
+
+    \b
+    Examples:
+      flexsky serve --config flexsky.toml --workers 2
+      flexsky serve hotels.csv --id code --field name
+    """
+    with server_process():
+        from flexsky.api.access import TOKENS_VARIABLE
+        from flexsky.api.server import run_server
+        from flexsky.cli.listening import announce
+        from flexsky.config import build_sources, load_config
+        from flexsky.config.server import ServerSettings
+        from flexsky_sources.serving import listen, read_tokens
+
+        tokens = read_tokens(TOKENS_VARIABLE)
+        if file and config:
+            raise click.UsageError("Give a table or --config, not both.")
+        if file and not file.lower().endswith(".toml"):
+            settings = ServerSettings()
+            build = _table(file, read_options, id, columns, fields, filters)
+        else:
+            if id or columns or fields or filters or read_options != type(read_options)():
+                raise click.UsageError("The options from --id on are for a table, not a config.")
+            loaded = load_config(file or config or _usual_config())
+            settings, build = loaded.server, partial(build_sources, loaded)
+
+        sources = build()  # here too when workers build their own, so that a fault is told once
+        build_app = partial(_app, build if workers > 1 else lambda: sources, settings, tokens)
+        with listen(host, port) as listener:
+            announce(listener, list(sources), tokens)
+            run_server(build_app, listener, settings, workers=workers)
+
+
+def _app(build: BuildSources, settings: ServerSettings, tokens: Sequence[str]) -> ASGIApp:
+    from flexsky.api.app import create_app
+
+    return create_app(build(), settings, tokens=tokens)
+
+
+def _usual_config() -> str:
+    if not Path(_USUAL_CONFIG).exists():
+        raise click.UsageError(
+            f"There is no {_USUAL_CONFIG} here. Give --config FILE or a table such as hotels.csv, "
+            "or try `flexsky demo`."
+        )
+    return _USUAL_CONFIG
+
+
+def _table(
+    file: str,
+    options: ReadOptions,
+    id: str | None,
+    columns: Sequence[str],
+    fields: Sequence[str],
+    filters: Sequence[str],
+) -> BuildSources:
+    """Read the file once, so that every worker serves the same rows."""
+    from flexsky.local import table_sources
+    from flexsky_sources.tables import read_table
+
+    table = read_table(file, options)
+    for note in table.notes:
+        click.echo(plain(note), err=True)
+    fields = fields or _label_column(table, id)
+    return partial(table_sources, table, id=id, columns=columns, fields=fields, filters=filters)
+
+
+def _label_column(table: Table, id: str | None) -> list[str]:
+    """The text column, if any, that best tells a reader which row a result is."""
+
+    def merit(name: str) -> tuple[bool, int]:
+        return name.strip().casefold() in _LABELS, len(set(table.texts(name)[:1000]))
+
+    taken = {*table.rankable(), id and table.resolve(id)}
+    texts = [name for name in table.names if name not in taken]
+    return [max(texts, key=merit)] if texts else []

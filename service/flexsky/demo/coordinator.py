@@ -1,0 +1,42 @@
+"""The demo's coordinator: its sources, and the query that it suggests."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import httpx
+
+from flexsky.config.server import ServerSettings
+from flexsky.connectors.native import NativeConnector
+from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.demo import services
+from flexsky.errors import FlexskyError
+from flexsky.vocabulary import Order, Scale
+
+SETTINGS = ServerSettings(grace_seconds=0.5)  # Ctrl-C on a demo means now
+EXAMPLE: dict[str, Any] = {"sources": ["mpg", "hp"], "k": 3, "spread": 0.3}
+STREAMED_EXAMPLE: dict[str, Any] = {"sources": ["x1", "x2"], "k": 3, "spread": 0.1}
+
+_CARS: dict[str, Order] = {"mpg": "desc", "hp": "desc", "accel": "asc", "weight": "asc"}
+
+
+@contextmanager
+def demo_sources() -> Iterator[dict[str, Source]]:
+    """Start the source services, and yield their lists once they answer."""
+    with (
+        services.run_service(services.cars) as cars,
+        services.run_service(services.generated) as generated,
+    ):
+        sources = {name: _source(cars, name, order, "range") for name, order in _CARS.items()}
+        sources |= {name: _source(generated, name, "asc", "raw") for name in ("x1", "x2")}
+        for url in cars, generated:
+            try:
+                httpx.get(f"{url}/healthz", timeout=120, trust_env=False)
+            except httpx.TransportError:
+                raise FlexskyError("One of the demo's source services did not start.") from None
+        yield sources
+
+
+def _source(service: str, name: str, order: Order, scale: Scale) -> Source:
+    connector = NativeConnector(f"{service}/lists/{name}")
+    return Source(name, connector, SourceOptions(order=order, scale=scale))
