@@ -19,7 +19,7 @@ _MARKS = [
 ]
 _VARIABLE = re.compile(r"\$\$\{|\$\{(\w+)\}|\$\{")
 _LOOKALIKES = {
-    "[“”‘’„]": "curly quotes; TOML needs straight ones",
+    "[\u2018-\u201e]": "curly quotes; TOML needs straight ones",
     "[\u00a0\u2007\u202f\u200b\ufeff]": "an invisible or no-break space",
     r"\\": "a backslash; inside double quotes write it twice",
 }

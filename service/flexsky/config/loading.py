@@ -10,7 +10,7 @@ from flexsky.config.file import expand_variables, read_toml
 from flexsky.config.server import ServerSettings
 from flexsky.config.sources import SourceSettings
 from flexsky.connectors.paginators import PAGINATORS
-from flexsky.coordinator.cache import PageCache
+from flexsky.coordinator.snapshot import PageCache
 from flexsky.coordinator.source import Source
 from flexsky.errors import ConfigError, suggest
 
@@ -40,7 +40,9 @@ def build_sources(config: Config) -> dict[str, Source]:
     """Connects to nothing yet, so a source that is down does not stop the coordinator."""
     cache = PageCache(config.server.cache_bytes)
     return {
-        name: Source(name, each.connector(config.server.max_page_bytes), each.options(), cache=cache)
+        name: Source(
+            name, each.connector(config.server.max_page_bytes), each.options(), cache=cache
+        )
         for name, each in config.sources.items()
     }
 

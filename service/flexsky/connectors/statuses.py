@@ -21,7 +21,11 @@ _HINTS = {
 }
 
 
-class NotFound(SourceUnavailable):
+class Refused(SourceUnavailable):
+    """A status that another try would not change."""
+
+
+class NotFound(Refused):
     """HTTP 404, which some APIs answer for the page after the last."""
 
 
@@ -32,7 +36,7 @@ def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailab
     if status == 403 and (spent or "Retry-After" in headers or b"rate limit" in body.lower()):
         answer += ", for its rate limit"
     elif status < 500 and status not in (408, 429):
-        error = NotFound if status == 404 else SourceUnavailable
+        error = NotFound if status == 404 else Refused
         return error(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer)
     wait = _seconds_until(headers.get("Retry-After", ""))
     if wait is None and spent:

@@ -4,18 +4,18 @@ import asyncio
 import functools
 import random
 import time
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, Protocol
 
 from flexsky.connectors.base import Connector, Page, PageRequest, SourceUnavailable, TransientError
-from flexsky.coordinator.cache import PageCache
+from flexsky.coordinator.cache import CachedList
+from flexsky.coordinator.cache import Fetch as Fetch
 from flexsky.coordinator.cache import StaleCache as StaleCache
+from flexsky.coordinator.snapshot import PageCache
 from flexsky.coordinator.throttle import Throttle
 from flexsky.vocabulary import Order, Scale
-
-Fetch = Callable[[PageRequest], Awaitable[Page]]
 
 _DEFAULT_CONCURRENCY = 128
 _LONGEST_RETRY_AFTER = 60
@@ -80,7 +80,15 @@ class Source:
 
     def open(self, meter: Meter) -> Fetch:
         """Begin one query's reading of one list."""
-        return functools.partial(self._fetch, meter)
+        fetch = functools.partial(self._fetch, meter)
+        if self._cache is None or not self.options.cache_seconds:
+            return fetch
+        return CachedList(self._cache, self.name, self.options.cache_seconds, fetch).fetch
+
+    def forget(self) -> None:
+        """Drop this source's cached pages, so that one which broke a rule is not served again."""
+        if self._cache is not None:
+            self._cache.forget(self.name)
 
     async def aclose(self) -> None:
         await self.connector.aclose()
