@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flexsky.engine.integers import Vector, whole
+from flexsky.engine.integers import Vector, primitive, whole
 from flexsky.errors import QueryError, suggest
 
 MOST_CHARACTERS = 5_000
@@ -201,8 +201,9 @@ class _Parser:
 
     def row(self, linear: _Linear) -> Vector:
         """The weights sum to 1, so a constant c is the same as adding c to every coefficient."""
-        constant = linear.get(_CONSTANT, 0)
-        row = whole([linear.get(at, Fraction(0)) + constant for at in range(len(self.names))])
+        terms = dict(zip(linear, whole(list(linear.values())), strict=True))
+        constant = terms.get(_CONSTANT, 0)
+        row = primitive([terms.get(at, 0) + constant for at in range(len(self.names))])
         if max(map(abs, row)) > _TOO_LARGE:
             raise self.error(f"its coefficients together need more than {2 * MOST_DIGITS} digits")
         return row
