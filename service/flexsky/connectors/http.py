@@ -4,7 +4,6 @@ No message here quotes a URL, a header or a body, since any of them may hold a s
 """
 
 import base64
-import functools
 import ipaddress
 import logging
 import socket
@@ -17,10 +16,19 @@ from typing import NamedTuple
 import httpx
 
 from flexsky.connectors.base import SourceUnavailable, TransientError
+from flexsky.connectors.connections import (
+    Connection,
+    HttpxConnection,
+    PageTooLarge,
+    PlainConnection,
+    Response,
+)
 from flexsky.connectors.statuses import refusal
 from flexsky.errors import SourceError
 
 MAX_PAGE_BYTES = 16 * 1024 * 1024
+_LONGEST_URL = 32 * 1024
+_REDIRECTS = {301, 302, 303, 307, 308}
 _MOST_REDIRECTS = 5
 _DEFAULT_HEADERS = {
     "Accept": "application/json",
@@ -33,43 +41,40 @@ logging.getLogger("httpcore.http11").setLevel(logging.INFO)
 
 
 class Reply(NamedTuple):
-    url: httpx.URL
+    url: str
     headers: httpx.Headers
     body: bytes
 
 
 class HttpClient:
-    """Sends one request at a time over each connection, and opens more as callers overlap.
+    """Keeps a stack of idle connections, and opens more as callers overlap."""
 
-    httpx's own pool is rescanned quadratically on every request, and its client doubles the cost
-    of the rest. So this keeps a stack of idle transports, each with one connection.
-    """
-
-    def __init__(self, address: str, headers: Mapping[str, str], max_page_bytes: int) -> None:
-        self._home = url = httpx.URL(address)
+    def __init__(
+        self, url: str, headers: Mapping[str, str], max_page_bytes: int, *, posts: bool = False
+    ) -> None:
+        self._origin = origin = httpx.URL(url)
         self._headers = httpx.Headers(_DEFAULT_HEADERS)
-        if url.userinfo:
-            login = base64.b64encode(f"{url.username}:{url.password}".encode()).decode()
+        if posts:
+            self._headers["Content-Type"] = "application/json"
+        if origin.userinfo:
+            login = base64.b64encode(f"{origin.username}:{origin.password}".encode()).decode()
             self._headers["Authorization"] = f"Basic {login}"
         self._headers.update(headers)
-        self._max_page_bytes = max_page_bytes
-        self._proxy = _proxy_for(url)
-        self._idle: list[httpx.AsyncHTTPTransport] = []
+        self._max_bytes = max_page_bytes
+        self._proxy = _proxy_for(origin)
+        self._idle: list[Connection] = []
 
-    async def send(self, address: str, body: bytes | None = None) -> Reply:
-        """GET the URL, or POST a JSON body to it, and return the successful reply."""
-        try:
-            url = httpx.URL(address)
-        except httpx.InvalidURL:
-            raise SourceError("the cursor or a parameter is too long for a URL") from None
+    async def send(self, url: str, body: bytes | None = None) -> Reply:
+        """GET a URL on the source's origin, or POST JSON to it, and return the successful reply."""
         for _ in range(_MOST_REDIRECTS + 1):
-            response, content = await self._exchange(url, body)
-            if response.is_success:
-                return Reply(url, response.headers, content)
-            if not response.has_redirect_location:
-                raise refusal(response.status_code, response.headers, content)
-            url = follow(url, response.headers["Location"], "a redirect")
-            if response.status_code == 303:
+            status, headers, content = await self._exchange(url, body)
+            if 200 <= status < 300:
+                encoding = headers.get("Content-Encoding", "")
+                return Reply(url, headers, _decompress(content, encoding, self._max_bytes))
+            if status not in _REDIRECTS or "Location" not in headers:
+                raise refusal(status, headers, content)
+            url = follow(url, headers["Location"], "a redirect")
+            if status == 303:
                 body = None
         raise SourceUnavailable(f"it redirects more than {_MOST_REDIRECTS} times")
 
@@ -77,48 +82,41 @@ class HttpClient:
         while self._idle:
             await self._idle.pop().aclose()
 
-    async def _exchange(self, url: httpx.URL, body: bytes | None) -> tuple[httpx.Response, bytes]:
-        method = "GET" if body is None else "POST"
-        request = httpx.Request(method, url, headers=self._headers, content=body)
-        if body is not None:
-            request.headers.setdefault("Content-Type", "application/json")
-        transport = self._idle.pop() if self._idle else self._new_transport()
+    async def _exchange(self, url: str, body: bytes | None) -> Response:
+        if len(url) > _LONGEST_URL:
+            raise SourceError("the cursor or a parameter is too long for a URL")
+        connection = self._idle.pop() if self._idle else self._new_connection()
         try:
-            response = await transport.handle_async_request(request)
-            content = await self._read(response)
+            response = await connection.exchange(url, body)
         except BaseException as error:
-            await transport.aclose()
+            await connection.aclose()
             if isinstance(error, httpx.TransportError | OSError):
                 raise _network_fault(error) from None
             raise
-        self._idle.append(transport)
-        return response, content
+        self._idle.append(connection)
+        return response
 
-    def _new_transport(self) -> httpx.AsyncHTTPTransport:
-        verify = _tls_context(trusting=self._home.scheme == "https")
-        return httpx.AsyncHTTPTransport(verify=verify, proxy=self._proxy)
-
-    async def _read(self, response: httpx.Response) -> bytes:
-        limit = self._max_page_bytes
-        content = bytearray()
-        async for chunk in response.aiter_raw():
-            content += chunk
-            if len(content) > limit:
-                raise _too_large(limit)
-        if not response.is_success:
-            return bytes(content)
-        return _decompress(bytes(content), response.headers.get("Content-Encoding", ""), limit)
+    def _new_connection(self) -> Connection:
+        if self._origin.scheme == "http" and not self._proxy:
+            return PlainConnection(self._origin, self._headers, self._max_bytes)
+        try:
+            return HttpxConnection(self._headers, self._max_bytes, self._proxy)
+        except (ValueError, ImportError, httpx.InvalidURL, OSError):
+            raise SourceUnavailable(
+                "the environment's proxy or certificate settings cannot be used"
+            ) from None
 
 
-def follow(base: httpx.URL, link: str, what: str) -> httpx.URL:
+def follow(base: str, link: str, what: str) -> str:
     """Resolve a link that a source sent. Only its own origin may see its credentials."""
     try:
-        url = base.join(link)
+        old = httpx.URL(base)
+        new = old.join(link)
     except (httpx.InvalidURL, ValueError):
         raise SourceError(f"{what} is not a valid URL") from None
-    if (url.scheme, url.raw_host, url.port) != (base.scheme, base.raw_host, base.port):
+    if (new.scheme, new.raw_host, new.port) != (old.scheme, old.raw_host, old.port):
         raise SourceError(f"{what} leaves the source's origin (its scheme, host and port)")
-    return url
+    return str(new)
 
 
 def _decompress(content: bytes, encoding: str, limit: int) -> bytes:
@@ -131,16 +129,10 @@ def _decompress(content: bytes, encoding: str, limit: int) -> bytes:
     except zlib.error:
         raise SourceError("the reply is compressed, but not as valid gzip") from None
     if len(inflated) > limit:
-        raise _too_large(limit)
+        raise PageTooLarge(limit)
     if not inflater.eof:
         raise TransientError("the compressed reply broke off")
     return inflated
-
-
-def _too_large(limit: int) -> SourceError:
-    return SourceError(
-        f"the page is larger than max_page_bytes ({limit:,}); lower the source's max_limit"
-    )
 
 
 def _network_fault(error: BaseException) -> SourceUnavailable:
@@ -156,12 +148,6 @@ def _network_fault(error: BaseException) -> SourceUnavailable:
     if isinstance(error, httpx.ProxyError):
         return TransientError("the proxy would not connect")
     return TransientError("the connection broke before a whole reply came")
-
-
-@functools.cache
-def _tls_context(*, trusting: bool) -> ssl.SSLContext:
-    """Loading the trusted certificates takes tens of milliseconds, which plain HTTP can skip."""
-    return httpx.create_ssl_context() if trusting else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def _proxy_for(url: httpx.URL) -> str | None:

@@ -64,7 +64,9 @@ class JsonApiConnector:
         self._paginator = paginator
         self._size = size
         self._fixed_size = fixed_size
-        self._http = HttpClient(template.url, headers or {}, max_page_bytes)
+        self._http = HttpClient(
+            template.url, headers or {}, max_page_bytes, posts=template.body is not None
+        )
 
     async def fetch(self, request: PageRequest) -> Page:
         request = replace(request, limit=self._fixed_size or request.limit)

@@ -2,7 +2,9 @@
 
 import asyncio
 import codecs
+import functools
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Annotated, Any
 
 import msgspec
@@ -64,14 +66,15 @@ class NativeConnector:
         await self._http.aclose()
 
     def _page_url(self, request: PageRequest) -> str:
-        call = self._template.fill(request.params)
-        call.set_param("limit", request.limit)
+        paging: dict[str, object] = {"limit": request.limit}
         if request.ahead:
-            call.set_param("offset", request.offset)
+            paging["offset"] = request.offset
         elif request.cursor is not None:
-            call.set_param("cursor", request.cursor)
+            paging["cursor"] = request.cursor
         if request.order:
-            call.set_param("order", request.order)
+            paging["order"] = request.order
+        call = self._template.fill(request.params)
+        call.set_params(paging)
         return call.url
 
 
@@ -87,12 +90,17 @@ def read_page(body: bytes) -> Page:
         long_values=long_values,
         fields=read_fields(ids, document.fields or {}),
         order=document.order,
-        range=read_range(parse_json(bytes(document.range))),
+        range=_read_range(bytes(document.range)),
         total=document.total,
         version=None if document.version is None else str(document.version),
         max_limit=document.max_limit,
         offsets=bool(document.offsets),
     )
+
+
+@functools.lru_cache(maxsize=256)  # every page of a list repeats it
+def _read_range(text: bytes) -> tuple[Decimal, Decimal] | None:
+    return read_range(parse_json(text))
 
 
 def _decode(body: bytes) -> _Document:

@@ -46,15 +46,15 @@ class Call:
                 table = table[parent]
             table[key] = value
         elif slot.param:
-            self.set_param(slot.param, value)
+            self.set_params({slot.param: value})
 
-    def set_param(self, name: str, value: object) -> None:
-        """Replace one URL parameter, and leave the others exactly as they were written."""
+    def set_params(self, params: Mapping[str, object]) -> None:
+        """Replace these URL parameters, and leave the others exactly as they were written."""
         base, _, query = self.url.partition("?")
-        kept = [
-            pair for pair in query.split("&") if pair and unquote_plus(pair.split("=")[0]) != name
-        ]
-        self.url = f"{base}?{'&'.join([*kept, f'{_escape(name)}={_escape(value)}'])}"
+        pairs = query.split("&") if query else []
+        kept = [pair for pair in pairs if unquote_plus(pair.partition("=")[0]) not in params]
+        added = [f"{_escape(name)}={_escape(value)}" for name, value in params.items()]
+        self.url = f"{base}?{'&'.join(kept + added)}"
 
 
 class Template:
@@ -65,7 +65,7 @@ class Template:
 
     def __init__(self, url: str, body: Any = None, defaults: Mapping[str, Any] = {}) -> None:
         self.url = url.partition("#")[0]
-        self._body = body
+        self.body = body
         self._defaults = defaults
         self._placed = set(PLACEHOLDER.findall(self.url + encode_json(body).decode()))
 
@@ -78,10 +78,9 @@ class Template:
                 raise _bad_param(name, params[name], "name a part of a path")
             return _escape(params[name])
 
-        call = Call(PLACEHOLDER.sub(in_url, self.url), self._fill_body(self._body, params))
-        for name, value in params.items():
-            if name not in self._placed:
-                call.set_param(name, value)
+        call = Call(PLACEHOLDER.sub(in_url, self.url), self._fill_body(self.body, params))
+        if unplaced := {name: params[name] for name in params if name not in self._placed}:
+            call.set_params(unplaced)
         return call
 
     def _fill_body(self, part: Any, params: Mapping[str, str]) -> Any:

@@ -101,9 +101,9 @@ class PageNumber(Paginator):
 
     def step_after_not_found(self, request: PageRequest) -> Step | None:
         """Many APIs have no page past the last. Only a short page before makes that credible."""
-        if request.ahead or not isinstance(request.cursor, _Place):
+        if not isinstance(request.cursor, _Place):
             return None
-        return END if request.cursor.after_short_page else CUT
+        return END if self._place(request).after_short_page else CUT
 
     def _place(self, request: PageRequest) -> _Place:
         if not isinstance(place := request.cursor, _Place):

@@ -35,7 +35,7 @@ class _Token(NamedTuple):
 def _no_next(received: Received, *, explicit: bool) -> Step:
     """A misspelt path also finds no next page, so a full first page must show that it is last."""
     request = received.request
-    doubtful = request.cursor is None and len(received.items) >= request.limit
+    doubtful = request.cursor is None and len(received.items) == request.limit
     return CUT if doubtful and not explicit and not received.reached_total else END
 
 
@@ -55,7 +55,7 @@ class _LinkPaginator(Paginator):
         request = received.request
         limit = request.cursor.limit if isinstance(request.cursor, _Link) else request.limit
         url = follow(received.reply.url, link, "the next link")
-        return Step(_Link(str(url), limit), fixed_limit=len(received.items) or None)
+        return Step(_Link(url, limit), fixed_limit=len(received.items) or None)
 
 
 def _header_link(received: Received, relation: str) -> str | None:
@@ -83,7 +83,7 @@ class HeaderLink(_LinkPaginator):
     def step(self, received: Received) -> Step:
         if link := _header_link(received, self.links_next_key):
             return self._follow(received, link)
-        return _no_next(received, explicit=False)
+        return _no_next(received, explicit="Link" in received.reply.headers)
 
 
 class Auto(_LinkPaginator):
