@@ -15,6 +15,7 @@ class Item:
 
     A value that is None is either still unread, and then lies within `bounds`, or `absent` from
     its list. `score` is the interval of the weighted cost at the region's centre.
+    `positions` gives its place, from 1, in each list on the `rank` scale that has shown it.
     The last four members are None unless the query asked to `explain`.
     """
 
@@ -24,6 +25,7 @@ class Item:
     absent: list[str]
     score: Interval
     fields: dict[str, Any]
+    positions: dict[str, int] = field(default_factory=dict)
     dominated_by: int | None = None
     best_rank: int | None = None
     best_weights: dict[str, float] | None = None

@@ -1,0 +1,33 @@
+"""Array types, and room for arrays that grow a page at a time."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+
+# Called between blocks of long work. It stops the work by raising.
+Checkpoint = Callable[[], None]
+
+_T = TypeVar("_T", bound=np.generic)
+
+
+def with_room(array: NDArray[_T], size: int, fill: int = 0) -> NDArray[_T]:
+    """The array, or a doubled copy if its last axis is shorter than `size`."""
+    held = array.shape[-1]
+    if size <= held:
+        return array
+    larger = np.full((*array.shape[:-1], max(size, 2 * held)), fill, array.dtype)
+    larger[..., :held] = array
+    return larger
+
+
+def smallest(values: NDArray[Any], count: int) -> Ints:
+    """The indices of the `count` smallest values, in no particular order."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    return np.argpartition(values, count - 1)[:count]

@@ -1,0 +1,84 @@
+"""The objects that have been seen and not dropped, and their best and worst bounds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexsky.engine.arrays import Bools, Ints, with_room
+from flexsky.engine.ranked_list import WORST, RankedList
+
+_UNSEEN, _OPEN, _CONFIRMED, _DROPPED = range(4)
+
+
+class Buffer:
+    """An object is a small whole number, its *slot*. It has no Python object of its own."""
+
+    def __init__(self, lists: Sequence[RankedList]) -> None:
+        self._lists = lists
+        self._marks = np.full((len(lists), 0), WORST, np.int32)
+        self._states = np.zeros(0, np.int8)
+        self._open: list[Ints] = [np.zeros(0, np.intp)]  # joined only when someone looks
+        self.confirmed: Ints = np.zeros(0, np.intp)
+        self.size = 0
+        self.peak = 0
+
+    @property
+    def open(self) -> Ints:
+        if len(self._open) > 1:
+            self._open = [np.concatenate(self._open)]
+        return self._open[0]
+
+    @property
+    def members(self) -> Ints:
+        return np.concatenate([self.open, self.confirmed])
+
+    def admit(self, slots: Ints) -> None:
+        self._states = with_room(self._states, int(slots.max()) + 1)
+        self._marks = with_room(self._marks, len(self._states), WORST)
+        new = slots[self._states[slots] == _UNSEEN]
+        self._states[new] = _OPEN
+        self._open.append(new)
+        self.size += len(new)
+        self.peak = max(self.peak, self.size)
+
+    def record(self, index: int, slots: Ints, marks: Ints) -> Ints:
+        """Note the marks that one list gives to members, and return those members."""
+        held = self.holds(slots)
+        slots = slots[held]
+        self._marks[index, slots] = marks[held]
+        return slots
+
+    def confirm(self, slots: Ints) -> None:
+        self._close(slots, _CONFIRMED)
+        self.confirmed = np.concatenate([self.confirmed, slots])
+
+    def drop(self, slots: Ints) -> None:
+        self._close(slots, _DROPPED)
+        self.size -= len(slots)
+
+    def holds(self, slots: Ints) -> Bools:
+        held = slots < len(self._states)
+        states = self._states[slots[held]]
+        held[held] = (states == _OPEN) | (states == _CONFIRMED)
+        return held
+
+    def worst(self, slots: Ints) -> Ints:
+        """Worst bounds. An unread value's mark is `WORST` already."""
+        return self._marks.take(slots, axis=1)
+
+    def best(self, slots: Ints) -> Ints:
+        marks = self.worst(slots)
+        return np.where(marks == WORST, self.threshold(), marks)
+
+    def threshold(self) -> Ints:
+        """The best bound of an object that no list has shown yet."""
+        return np.array([[ranked.threshold] for ranked in self._lists], np.int32)
+
+    def unread(self, slots: Ints) -> Bools:
+        """For each list, which of the objects it has not shown."""
+        return self.worst(slots) == WORST  # type: ignore[no-any-return]
+
+    def _close(self, slots: Ints, state: int) -> None:
+        if len(slots):
+            self._states[slots] = state
+            self._open = [self.open[self._states[self.open] == _OPEN]]

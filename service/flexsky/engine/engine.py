@@ -1,0 +1,198 @@
+"""Growing and shrinking: which objects are certainly in ND_k, and which certainly are not.
+
+Best bounds only rise and worst bounds only fall, so no verdict is ever taken back, and the verdicts
+at given depths do not depend on when they were sought. That is what lets `check` put work off.
+"""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+
+from flexsky.engine.arrays import Bools, Checkpoint, Floats, Ints, smallest
+from flexsky.engine.buffer import Buffer
+from flexsky.engine.dominance import Judge
+from flexsky.engine.front import Front
+from flexsky.engine.ranked_list import WORST, RankedList
+from flexsky.engine.region import Region
+from flexsky.engine.scoring import Scorer
+from flexsky.vocabulary import Missing
+
+_FEW_SCORES = 20_000  # a buffer with no more corner scores than this is swept in about 1 ms
+_WITNESSES = 8  # for each list
+_SAMPLE = 48
+
+
+class Engine:
+    """Feed it with `describe`, `add` and `end`, call `check`, and read the verdicts in `buffer`.
+
+    If `checkpoint` raises, the work in hand is lost and every verdict so far still stands.
+    """
+
+    def __init__(
+        self, region: Region, k: int, missing: Missing, checkpoint: Checkpoint = lambda: None
+    ) -> None:
+        self.region, self.k = region, k
+        self.lists = [RankedList() for _ in region.names]
+        self.buffer = Buffer(self.lists)
+        self.corners = Scorer(self.lists, region.corners)
+        self.centre = Scorer(self.lists, [region.centre])
+        self.judge = Judge(self.corners, checkpoint)
+        self.front = Front(self.buffer, self.judge, k)
+        self.growing = True
+        self.overlap = 0  # how many members every relevant list has shown
+        # Open objects that lack a value, kept as proof that the reading must go on.
+        self.witnesses: Ints = np.zeros(0, np.intp)
+        self._exclude = missing == "exclude"
+        # A list without weight still decides who takes part, if absent ids are excluded.
+        self.relevant: Bools = self.corners.support.any(axis=0) | self._exclude
+        self._witnessed = np.zeros(len(self.lists), bool)
+        self._unswept_rows = 0
+
+    @property
+    def done(self) -> bool:
+        return not self.growing and not len(self.buffer.open)
+
+    def describe(self, index: int, ranked: RankedList) -> None:
+        """Say what kind of list this is, before its first rows."""
+        self.lists[index] = ranked
+        self._offer(self.buffer.members)
+
+    def add(
+        self, index: int, slots: Ints, values: Floats, long_values: Mapping[int, Decimal]
+    ) -> None:
+        """Take the next rows of a list."""
+        if not len(slots):
+            return
+        marks = self.lists[index].extend(values, long_values)
+        if self.growing:
+            self.buffer.admit(slots)
+        members = self.buffer.record(index, slots, marks)
+        self._offer(members)
+        if self.relevant[index]:
+            self.overlap += int((~self.buffer.unread(members)[self.relevant].any(axis=0)).sum())
+        self._unswept_rows += len(slots)
+
+    def end(self, index: int) -> None:
+        """The list has no more rows: whoever it has not shown is absent from it."""
+        self.lists[index].end()
+        if self._exclude:
+            self.buffer.drop(self.buffer.open[self.buffer.unread(self.buffer.open)[index]])
+        if self._exclude or all(ranked.ended for ranked in self.lists):
+            self.growing = False
+        self._offer(self.buffer.members)
+
+    def check(self, *, eager: bool = False, thorough: bool = False) -> None:
+        """Bring `growing` and `done` up to date, and settle objects when that is worth its cost.
+
+        `eager` is for someone who waits for each result. `thorough` settles all that can be.
+        """
+        if self.growing:
+            # Every unseen object is at or above the threshold, so what beats that beats them all.
+            self.growing = not self.front.beats(self.buffer.threshold())[0]
+        small = self.buffer.size * len(self.region.corners) <= _FEW_SCORES
+        overdue = 4 * self._unswept_rows >= self.buffer.size or (eager and small)
+        if self.growing:
+            # Nothing can be dropped yet: what beat a best bound would beat the threshold too.
+            if thorough or (eager and overdue):
+                self._confirm()
+                self._unswept_rows = 0
+        elif thorough or not self._can_wait(small=small, overdue=overdue):
+            # Each of its k dominators is no worse than its worst bound, so the object is out.
+            self.buffer.drop(self.buffer.open[self.front.beats(self.buffer.best(self.buffer.open))])
+            self._confirm()
+            self._call_witnesses(self.buffer.open)
+
+    def lacking(self, slots: Ints) -> Bools:
+        """For each list, which of the objects it may yet show."""
+        unended = np.array([[not ranked.ended] for ranked in self.lists])
+        return self.buffer.unread(slots) & unended
+
+    def needed(self) -> Bools:
+        """The lists whose further rows could settle something."""
+        unended = np.array([not ranked.ended for ranked in self.lists])
+        if self.growing:
+            # The ids that only a list without weight holds matter when no others are left.
+            weighty = unended & self.relevant
+            return weighty if weighty.any() else unended
+        return self._witnessed & unended
+
+    def needed_by_rivals(self) -> Bools:
+        """The lists lacked by confirmed objects that may dominate an open one."""
+        confirmed, worst = self.buffer.confirmed, self.buffer.worst(self.buffer.open)
+        needed = np.zeros(len(self.lists), bool)
+        for index, lacks in enumerate(self.lacking(confirmed) & self.relevant[:, None]):
+            needed[index] = self.judge.dominated(worst, self.buffer.best(confirmed[lacks]), 1).any()
+        return needed
+
+    def hopeless_without(self, lists: Bools) -> bool:
+        """Whether one of these lists leaves unseen objects unbounded, whatever the others show."""
+        unbounded = [np.isinf(ranked.costs[ranked.threshold]) for ranked in self.lists]
+        return bool((lists & unbounded & self.corners.support.any(axis=0)).any())
+
+    def _offer(self, slots: Ints) -> None:
+        """Give the front those of the objects whose worst bound can dominate anything."""
+        must_have = [
+            self._exclude or (relevant and np.isinf(ranked.costs[WORST]))
+            for ranked, relevant in zip(self.lists, self.relevant, strict=True)
+        ]
+        if any(must_have):
+            slots = slots[~self.buffer.unread(slots)[must_have].any(axis=0)]
+        self.front.offer(slots)
+
+    def _confirm(self) -> None:
+        self.buffer.confirm(self.buffer.open[self._certain(self.buffer.open)])
+
+    def _certain(self, slots: Ints) -> Bools:
+        """Whoever really dominates an object has a best bound that dominates its worst bound.
+
+        Dropped objects can be left out, since k members beat whatever a dropped one beats.
+        """
+        worst, unread = self.buffer.worst(slots), self.buffer.unread(slots)
+        certain = ~unread.any(axis=0) if self._exclude else np.ones(len(slots), bool)
+        if self.growing:  # any number of unseen objects may sit at the threshold
+            certain &= ~self.judge.dominated(worst, self.buffer.threshold(), 1)
+        if not certain.any():
+            return certain
+        rivals = self.buffer.best(self.buffer.members)
+        # An object whose own best bound dominates its worst is counted among its own rivals.
+        uncertain = [ranked.uncertain for ranked in self.lists] & self.corners.support.any(axis=0)
+        loose = unread[uncertain].any(axis=0)
+        for group, own in ((certain & loose, 1), (certain & ~loose, 0)):
+            certain[group] = ~self.judge.dominated(
+                worst.compress(group, axis=1), rivals, self.k + own, among_them=not own
+            )
+        return certain
+
+    def _still_open(self, slots: Ints) -> Ints:
+        slots = slots[self.buffer.holds(slots)]
+        slots = slots[~self.front.beats(self.buffer.best(slots))]
+        return slots[~self._certain(slots)]
+
+    def _can_wait(self, *, small: bool, overdue: bool) -> bool:
+        """Whether a few objects show that a sweep of the buffer would not change what to read."""
+        if not overdue and self._witnesses_hold():
+            return True
+        if small:
+            return False
+        sample = self.buffer.open[:: len(self.buffer.open) // _SAMPLE + 1]
+        survivors = self._still_open(sample)
+        if 2 * len(survivors) <= len(sample):
+            return False
+        self._call_witnesses(self.buffer.open)
+        self.witnesses = np.union1d(self.witnesses, survivors)
+        return self._witnesses_hold()
+
+    def _witnesses_hold(self) -> bool:
+        self.witnesses = self._still_open(self.witnesses)
+        lacked = self.lacking(self.witnesses).any(axis=1)
+        return bool(self._witnessed.any() and lacked[self._witnessed].all())
+
+    def _call_witnesses(self, slots: Ints) -> None:
+        """For each list keep the most promising objects that lack it: they stay open longest."""
+        lacking = self.lacking(slots) & self.relevant[:, None]
+        promise = self.centre.scores(self.buffer.best(slots))[0]
+        chosen = [slots[lacks][smallest(promise[lacks], _WITNESSES)] for lacks in lacking]
+        self.witnesses = np.unique(np.concatenate(chosen))
+        self._witnessed = lacking.any(axis=1)
+        self._unswept_rows = 0

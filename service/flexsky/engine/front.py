@@ -1,0 +1,49 @@
+"""The worst bounds that can still drop an object."""
+
+import numpy as np
+
+from flexsky.engine.arrays import Bools, Ints, with_room
+from flexsky.engine.buffer import Buffer
+from flexsky.engine.dominance import Judge
+
+_USES_BETWEEN_PRUNINGS = 8
+
+
+class Front:
+    """Holds at least the k-skyband of the worst bounds on offer.
+
+    The others add nothing: whatever one of them beats, the k that dominate it beat too.
+    """
+
+    def __init__(self, buffer: Buffer, judge: Judge, k: int) -> None:
+        self._buffer, self._judge, self._k = buffer, judge, k
+        self._held = np.zeros(0, bool)
+        self._parts: list[Ints] = [np.zeros(0, np.intp)]
+        self._pruned_size = 0
+        self._uses = 0
+
+    @property
+    def slots(self) -> Ints:
+        slots = np.concatenate(self._parts)
+        self._parts = [slots[self._buffer.holds(slots)]]
+        return self._parts[0]
+
+    def offer(self, slots: Ints) -> None:
+        """Consider objects whose worst bound has just improved."""
+        if len(slots):
+            self._held = with_room(self._held, int(slots.max()) + 1)
+            self._parts.append(slots[~self._held[slots]])
+            self._held[slots] = True
+
+    def beats(self, bounds: Ints) -> Bools:
+        """Which of the bounds at least k worst bounds F-dominate."""
+        slots = self.slots
+        worst = self._buffer.worst(slots)
+        self._uses += 1
+        # Pruning costs several uses, so it pays only for a query that checks often.
+        if self._uses > _USES_BETWEEN_PRUNINGS and len(slots) > 2 * self._pruned_size + 256:
+            beaten = self._judge.dominated(worst, worst, self._k, among_them=True)
+            self._held[slots[beaten]] = False
+            self._parts, worst = [slots[~beaten]], worst.compress(~beaten, axis=1)
+            self._pruned_size, self._uses = worst.shape[1], 0
+        return self._judge.dominated(bounds, worst, self._k)

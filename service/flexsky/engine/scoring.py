@@ -1,0 +1,91 @@
+"""Scores bounds at the corners of the weight region: roughly in floats, or as exact ranks."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from flexsky.engine.arrays import Checkpoint, Floats, Ints
+from flexsky.engine.ranked_list import RankedList
+
+# Shrinking every weight by a power of two changes no comparison, and no sum can then overflow.
+HEADROOM = 2.0**-32
+_ROUNDING = 2.0**-52
+_UNDERFLOW = 1e-300
+_EXACT_BATCH = 5_000
+
+
+class Scorer:
+    """Bounds are the columns of an array of marks, which has one row for each list."""
+
+    def __init__(self, lists: Sequence[RankedList], corners: Sequence[Sequence[Fraction]]) -> None:
+        self._lists = lists
+        self._corners = corners
+        self.weights: Floats = np.array(corners, float) * HEADROOM
+        self.support = np.array([[weight != 0 for weight in corner] for corner in corners])
+
+    def scores(self, bounds: Ints) -> Floats:
+        """One row for each corner, times `HEADROOM`. Zero times an unbounded cost is zero."""
+        costs = np.empty(bounds.shape)
+        for ranked, marks, out in zip(self._lists, bounds, costs, strict=True):
+            ranked.costs.take(marks, out=out, mode="clip")  # "raise" would copy through a buffer
+        if all(ranked.bounded for ranked in self._lists):
+            return self.weights @ costs
+        unbounded = np.isinf(costs)
+        scores = self.weights @ np.where(unbounded, 0, costs)
+        # A best bound can be unbounded only downwards, and a worst bound only upwards.
+        signs = self.support @ np.where(unbounded, np.sign(costs), 0)
+        return np.where(signs == 0, scores, np.copysign(np.inf, signs))
+
+    def margin(self) -> Floats:
+        """For each corner, a difference between two scores that rounding cannot account for.
+
+        A score takes a few roundings for its costs and weights and one more for each list, none
+        larger than that of the list's magnitude. Too wide a margin costs time, never a result.
+        """
+        magnitudes = np.array([[ranked.magnitude] for ranked in self._lists])
+        roundings = 2 * (len(self._lists) + 8)
+        return (self.weights * (roundings * _ROUNDING) + _UNDERFLOW) @ magnitudes + _UNDERFLOW
+
+    def ranks(self, bounds: Ints, checkpoint: Checkpoint) -> Ints:
+        """For each corner, whole numbers that compare just as the exact scores do."""
+        pairs = zip(self._lists, bounds, strict=True)
+        levels = np.array([ranked.levels.take(marks) for ranked, marks in pairs])
+        ranks = np.empty((len(self._corners), bounds.shape[1]), np.int64)
+        margins = self.margin()
+        for corner, scores in enumerate(self.scores(bounds)):
+            checkpoint()
+            order = np.argsort(scores)
+            scores, mattering = scores[order], levels[self.support[corner]].take(order, axis=1)
+            near = scores[1:] <= scores[:-1] + margins[corner]
+            sorted_ranks = np.concatenate([[0], np.cumsum(~near)])
+            # Floats order the runs of near scores. A run of equal levels is a true tie.
+            mixed = near & (mattering[:, 1:] != mattering[:, :-1]).any(axis=0)
+            mixed &= np.isfinite(scores[1:])
+            if mixed.any():
+                unsure = np.flatnonzero(np.isin(sorted_ranks, sorted_ranks[1:][mixed]))
+                within = self._exact_ranks(corner, mattering.take(unsure, axis=1), checkpoint)
+                sorted_ranks *= len(unsure)
+                sorted_ranks[unsure] += within
+                sorted_ranks = np.unique(sorted_ranks, return_inverse=True)[1]
+            ranks[corner, order] = sorted_ranks
+        return ranks
+
+    def _exact_ranks(self, corner: int, levels: Ints, checkpoint: Checkpoint) -> Ints:
+        """Rank by scores summed in whole numbers, over one common denominator."""
+        weighted = zip(self._lists, self._corners[corner], strict=True)
+        terms: list[Fraction] = []
+        places = []
+        for (ranked, weight), marks in zip((p for p in weighted if p[1]), levels, strict=True):
+            distinct, inverse = np.unique(marks, return_inverse=True)
+            places.append(inverse + len(terms))
+            for start in range(0, len(distinct), _EXACT_BATCH):
+                checkpoint()
+                batch = distinct[start : start + _EXACT_BATCH].tolist()
+                terms += [weight * ranked.exact_cost(mark) for mark in batch]
+        denominator = math.lcm(*(term.denominator for term in terms))
+        numerators = [term.numerator * (denominator // term.denominator) for term in terms]
+        fits = max(map(abs, numerators)) * len(places) < 2**63
+        totals = np.array(numerators, np.int64 if fits else object)[np.array(places)].sum(axis=0)
+        return np.unique(totals, return_inverse=True)[1]
