@@ -1,0 +1,54 @@
+"""What the user should know about an answer, beyond the answer."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from flexsky.coordinator.intake import Intake
+from flexsky.engine.ranked_list import BEST, FIRST, RankedList
+from flexsky.query import Query
+from flexsky.results import Notice
+
+
+def notices(query: Query, intake: Intake) -> Iterator[Notice]:
+    if isinstance(query.spread, Decimal) and query.spread > 1:
+        yield Notice(
+            "wide_spread",
+            f"A spread of {query.spread} means ±{query.spread:.0%}. For ±10%, write 0.1.",
+        )
+    yield from _mixed_units(intake)
+    for spec, check in zip(intake.specs, intake.checks, strict=True):
+        if check.repeats:
+            yield Notice(
+                "repeats_skipped",
+                f"List {spec.label!r} repeated an id in {check.repeats:,} of its rows. "
+                "The first row with each id counts.",
+            )
+
+
+def _mixed_units(intake: Intake) -> Iterator[Notice]:
+    engine = intake.engine
+    # Lists that share no corner are never added together, so their units do not matter.
+    support = engine.corners.support
+    added = support[support.sum(axis=1) > 1].any(axis=0)
+    spans = [
+        (span, label, ranked.scale)
+        for label, ranked, counts in zip(engine.region.names, engine.lists, added, strict=True)
+        if counts and (span := _span(ranked))
+    ]
+    if spans:
+        (narrow, quiet, quiet_scale), (wide, loud, loud_scale) = min(spans), max(spans)
+        if wide > 10 * narrow and "raw" in (quiet_scale, loud_scale):
+            yield Notice(
+                "mixed_units",
+                f"The costs of {loud!r} span {wide:.3g} and those of {quiet!r} only {narrow:.3g}, "
+                f'so {loud!r} counts for far more than its weight says. Try "scale": "range".',
+            )
+
+
+def _span(ranked: RankedList) -> float:
+    """Over the range where there is one, and otherwise over the rows read."""
+    if ranked.bounded and ranked.costs[BEST] > float("-inf"):
+        return ranked.costs.item(0) - ranked.costs.item(BEST)  # type: ignore[no-any-return]
+    if not ranked.depth:
+        return 0
+    return ranked.costs.item(BEST + ranked.depth) - ranked.costs.item(FIRST)  # type: ignore[no-any-return]
