@@ -53,7 +53,8 @@ def create_app(
         if latency_ms or jitter_ms:
             await asyncio.sleep((latency_ms + random.uniform(0, jitter_ms)) / 1000)
         reply = await backend.page(asked)
-        reply.order, reply.offsets, reply.max_limit = asked.order, backend.offsets, max_limit
+        reply.order, reply.max_limit = asked.order, max_limit
+        reply.version, reply.offsets = backend.version, backend.offsets
         return _json(reply)
 
     async def index(request: Request) -> Response:

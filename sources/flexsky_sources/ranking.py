@@ -26,11 +26,14 @@ def exact_value(column: Column, row: int) -> Decimal:
 
 
 def _stable_argsort(keys: NDArray[np.float64]) -> NDArray[np.intp]:
-    """As `argsort(kind="stable")`, in a third of the time: only unstable sorts use SIMD."""
+    """As `argsort(kind="stable")`, but quicker: only the unstable sorts use SIMD."""
     indices = np.argsort(keys)
     ordered = keys[indices]
+    rises = ordered[1:] != ordered[:-1]
+    if rises.all():
+        return indices
     tie_group = np.zeros(len(keys), dtype=np.int64)
-    np.cumsum(ordered[1:] != ordered[:-1], out=tie_group[1:])
+    np.cumsum(rises, out=tie_group[1:])
     by_group_then_index = np.sort(tie_group << 32 | indices)
     return (by_group_then_index & 0xFFFF_FFFF).astype(np.intp, copy=False)
 

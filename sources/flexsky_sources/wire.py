@@ -82,7 +82,7 @@ def parse_request(
         order="asc" if chosen == "asc" else "desc",
         cursor=given.get("cursor"),
         offset=_count(given, "offset", least=0, default=0),
-        filters={name: given[name] for name in filters if name in given},
+        filters={name: given[name] for name in filters if given.get(name)},
     )
 
 

@@ -17,6 +17,10 @@ class Backend(Protocol):
     offsets: bool
     """Whether a page can start at any offset, at no extra cost."""
 
+    @property
+    def version(self) -> str | None:
+        """Changes whenever the rows do. None where that cannot be told."""
+
     async def page(self, request: PageRequest) -> Page:
         """Raises `BadRequest`, `Unavailable`, or `DataError` for a row that cannot be ranked."""
 

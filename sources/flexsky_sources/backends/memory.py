@@ -34,25 +34,31 @@ class Rows:
         self.fields = {name: np.array(texts, object) for name, texts in (fields or {}).items()}
         self.filters = {name: _Filter(texts) for name, texts in (filters or {}).items()}
         self.ids_repeat = ids_repeat
+
+    @functools.cached_property
+    def digest(self) -> bytes:
+        ids = self.ids
         content = hashlib.sha256(encode(ids.tolist()) if ids.dtype == object else ids.tobytes())
-        content.update(encode([fields, filters]))
-        self.digest = content.digest()
+        content.update(encode({name: texts.tolist() for name, texts in self.fields.items()}))
+        for name, each in self.filters.items():
+            content.update(encode([name, *each.numbers]) + each.by_row.tobytes())
+        return content.digest()
 
 
 class _Filter:
     """A column of texts, numbered so that matching one is a comparison of integers."""
 
     def __init__(self, texts: Texts) -> None:
-        self._numbers: dict[str | None, int] = {}
-        numbered = (self._numbers.setdefault(text, len(self._numbers)) for text in texts)
-        self._rows = np.fromiter(numbered, np.int32, len(texts))
+        self.numbers: dict[str | None, int] = {}
+        numbered = (self.numbers.setdefault(text, len(self.numbers)) for text in texts)
+        self.by_row = np.fromiter(numbered, np.int32, len(texts))
 
     def keep(self, rows: NDArray[np.intp], text: str) -> NDArray[np.intp]:
-        return rows[np.flatnonzero(self._rows[rows] == self._numbers.get(text, -1))]
+        return rows[np.flatnonzero(self.by_row[rows] == self.numbers.get(text, -1))]
 
 
 class MemoryList:
-    """Sorts once for each order and choice of filters; after that, a page is a slice."""
+    """The first request for an order or a choice of filters finds its rows. A page is a slice."""
 
     offsets = True
 
@@ -69,13 +75,15 @@ class MemoryList:
         self._rows = rows
         self._column = column
         self._bounds = bounds
-        content = hashlib.sha256(rows.digest)
-        content.update(np.ascontiguousarray(column.values).data)
-        content.update(encode(sorted(column.long_values.items())))
-        self._version = content.hexdigest()[:16]
         self._whole = functools.cache(functools.partial(rank_rows, column))
         self._chosen = functools.lru_cache(maxsize=1024)(self._choose)
-        self._whole(order)
+
+    @functools.cached_property
+    def version(self) -> str:
+        """A digest of the content, so that a restart with the same data changes nothing."""
+        content = hashlib.sha256(self._rows.digest + self._column.values.tobytes())
+        content.update(encode(sorted(self._column.long_values.items())))
+        return content.hexdigest()[:16]
 
     async def page(self, request: PageRequest) -> Page:
         ranked = self._chosen(request.order, tuple(request.filters.items()))
@@ -88,7 +96,6 @@ class MemoryList:
             next=str(stop) if stop < len(ranked) else None,
             range=self._bounds or self._range(ranked, request.order),
             total=len(ranked),
-            version=self._version,
             fields={name: texts[rows].tolist() for name, texts in self._rows.fields.items()},
         )
 

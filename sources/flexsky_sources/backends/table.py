@@ -31,15 +31,16 @@ def table_lists(
     ]
     if not names:
         raise DataError("No column holds numbers, dates or booleans, so there is nothing to rank.")
-    if id is not None and filter_texts:
-        ids: Sequence[str | int] = _ids_within_lists(table, id, filter_texts)
+    if id is None:
+        ids = np.arange(1, len(table) + 1)
     else:
-        ids = table.ids(id)
+        written = _ids_within_lists(table, id, filter_texts) if filter_texts else table.ids(id)
+        ids = np.array(written, object)
     rows = Rows(
-        np.arange(1, len(table) + 1) if id is None else np.array(ids, object),
+        ids,
         fields={name: table.texts(name) for name in map(table.resolve, fields)},
         filters=filter_texts,
-        ids_repeat=bool(filter_texts) and len(set(ids)) < len(ids),
+        ids_repeat=id is not None and bool(filter_texts),
     )
     return {name: MemoryList(rows, table.column(name), order=order) for name in names}
 
