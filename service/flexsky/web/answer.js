@@ -41,10 +41,10 @@ export class Answer {
     this.query = toQuery(question);
     // The reply's objects cannot give the order: JavaScript moves keys such as "2024" to the front.
     this.labels = question.lists.map(labelOf);
-    this.orders = question.lists.map((list) => list.order || catalogue.sources.get(list.name).order);
+    this.orders = question.lists.map(
+      (list) => list.order || catalogue.sources.get(list.name).order,
+    );
     this.k = Number(question.k || 10);
-    this.operator = question.operator;
-    this.explain = question.explain !== "no";
   }
 
   take({ name, data }) {
@@ -63,8 +63,19 @@ export class Answer {
   /** Decimals of a percentage that tell the region's weights apart. */
   get decimals() {
     const { corners = [] } = this.result?.region ?? {};
-    const width = Math.max(0, ...corners.flatMap((corner) => corner.map((w, i) => Math.abs(w - corners[0][i]))));
+    const width = Math.max(
+      0,
+      ...corners.flatMap((corner) => corner.map((w, i) => Math.abs(w - corners[0][i]))),
+    );
     return width === 0 ? 0 : Math.min(6, Math.max(0, Math.ceil(-Math.log10(width * 10))));
+  }
+
+  /** The region's centre is the sliders' weights, unless a rule forbids those. */
+  get centreName() {
+    const weights = this.labels.map((label) => own(this.query.weights, label));
+    const total = weights.reduce((a, b) => a + b);
+    const same = this.result.region.centre.every((w, i) => Math.abs(w - weights[i] / total) < 1e-9);
+    return same ? "your sliders" : "the middle";
   }
 
   /** The confirmed items and then the possible ones, and the fields that describe them. */

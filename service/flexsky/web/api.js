@@ -32,7 +32,8 @@ export function setToken(value) {
 function parse(text) {
   if (!/[:,[]\s*-?\d{16}/.test(text)) return JSON.parse(text);
   return JSON.parse(text, (_, value, context) =>
-    Math.abs(typeof value === "number" && value) > Number.MAX_SAFE_INTEGER && /^-?\d+$/.test(context?.source)
+    Math.abs(typeof value === "number" && value) > Number.MAX_SAFE_INTEGER &&
+    /^-?\d+$/.test(context?.source)
       ? BigInt(context.source)
       : value,
   );

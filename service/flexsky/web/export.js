@@ -33,12 +33,17 @@ export function csvText(answer) {
   ];
   const columns = [
     ["id", ({ item }) => item.id],
-    ...(result.status === "exact" ? [] : [["status", (row) => (row.possible ? "undecided" : "confirmed")]]),
+    ...(result.status === "exact"
+      ? []
+      : [["status", (row) => (row.possible ? "undecided" : "confirmed")]]),
     ...fields.map((field) => [field, ({ item }) => own(item.fields, field)]),
     ...labels.map((label, i) => [label, ({ cells }) => cells[i].value]),
     ...(rows.some(({ item }) => item.dominated_by != null) ? explanations : []),
   ];
-  const lines = [columns.map(([name]) => name), ...rows.map((row) => columns.map(([, read]) => read(row)))];
+  const lines = [
+    columns.map(([name]) => name),
+    ...rows.map((row) => columns.map(([, read]) => read(row))),
+  ];
   // Without the byte order mark, Excel misreads UTF-8.
   return `\ufeff${lines.map((line) => `${line.map(csvCell).join(",")}\r\n`).join("")}`;
 }

@@ -21,13 +21,24 @@ function spreadStops(spread) {
 }
 
 function ruleHint(lists) {
-  const quoted = (label) => (/^[\p{L}_][\p{L}\d_]*$/u.test(label) ? label : `\`${label}\``);
+  const quoted = (label) =>
+    /^[\p{L}_][\p{L}\d_]*$/u.test(label) ? label : `\`${label.replaceAll("`", "``")}\``;
   const [first, second] = lists.map(labelOf).map(quoted);
   return `such as ${first} >= ${second ?? 0.5}`;
 }
 
 const ruleControl = (value) =>
-  html("div", {}, html("input", { type: "text", value, autocapitalize: "off", autocomplete: "off", spellcheck: "false" }));
+  html(
+    "div",
+    {},
+    html("input", {
+      type: "text",
+      value,
+      autocapitalize: "off",
+      autocomplete: "off",
+      spellcheck: "false",
+    }),
+  );
 
 /** Numbers the rules as the query does, skipping blank ones, and keeps one blank at the end. */
 function readRules(lists) {

@@ -2,6 +2,7 @@
 
 import { cellText } from "./answer.js";
 import { find, findAll } from "./dom.js";
+import { shorten } from "./words.js";
 
 const section = find("#answer");
 let describe = () => "";
@@ -19,14 +20,17 @@ function highlight(element) {
 
   for (const caption of findAll("figcaption", section)) {
     const pointedAt = index !== undefined && caption.parentNode.contains(element);
-    caption.textContent = pointedAt ? describe(index) : (caption.dataset.resting ?? "");
+    caption.textContent = pointedAt
+      ? describe(index, element.dataset.note)
+      : (caption.dataset.resting ?? "");
   }
 }
 
 export function linkViews({ labels }, rows) {
-  describe = (index) => {
+  describe = (index, note) => {
     const { name, cells } = rows[index];
-    return `${name}: ${cells.map((cell, i) => `${labels[i]} ${cellText(cell)}`).join(", ")}`;
+    const values = cells.map((cell, i) => `${labels[i]} ${cellText(cell)}`).join(", ");
+    return `${shorten(name, 50)}: ${note ?? values}`;
   };
   highlight(document.activeElement);
 }
@@ -35,4 +39,7 @@ section.addEventListener("pointerover", ({ target }) => highlight(target));
 section.addEventListener("focusin", ({ target }) => highlight(target));
 section.addEventListener("focusout", () => highlight(null));
 // A finger leaves as soon as it lifts, and its pick should stay.
-section.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || highlight(null));
+section.addEventListener(
+  "pointerleave",
+  ({ pointerType }) => pointerType === "touch" || highlight(null),
+);

@@ -58,7 +58,10 @@ function readListKey(list, key, value) {
 }
 
 export function readLink(fragment) {
-  const pairs = fragment.slice(1).split("&").map((pair) => pair.match(/^([^=]*)=?(.*)$/s).slice(1));
+  const pairs = fragment
+    .slice(1)
+    .split("&")
+    .map((pair) => pair.match(/^([^=]*)=?(.*)$/s).slice(1));
   const [lastKey, version] = pairs.pop();
   if (lastKey !== "v" || version === "") throw new DamagedLink("its end is missing");
   if (version !== "1") throw new DamagedLink(`this page knows only version 1, not “${version}”`);

@@ -4,7 +4,10 @@ import { find, findAll, html, options, setChildren } from "./dom.js";
 import { labelOf, newList } from "./question.js";
 import { percent } from "./words.js";
 
-const DIRECTIONS = [["desc", "higher is better"], ["asc", "lower is better"]];
+const DIRECTIONS = [
+  ["desc", "higher is better"],
+  ["asc", "lower is better"],
+];
 const SCALES = [
   ["range", "its place between best and worst"],
   ["raw", "its value, as it is"],
@@ -17,7 +20,10 @@ const SCALES = [
  */
 function offered(lists, { sources, examples }) {
   const topicOf = (name) =>
-    Math.max(0, examples.findIndex(({ question }) => question.lists.some((list) => list.name === name)));
+    Math.max(
+      0,
+      examples.findIndex(({ question }) => question.lists.some((list) => list.name === name)),
+    );
   const topics = new Set(lists.map((list) => topicOf(list.name)));
   const chosen = new Set(lists.map((list) => list.name));
   const hasParams = (source) => Object.keys(source.params).length > 0;
@@ -29,7 +35,8 @@ function offered(lists, { sources, examples }) {
 /** A source that is already there comes back under a new name, to be given other parameters. */
 function another(name, lists) {
   const list = newList(name);
-  for (let n = 2; lists.some((other) => labelOf(other) === labelOf(list)); n++) list.as = `${name}_${n}`;
+  for (let n = 2; lists.some((other) => labelOf(other) === labelOf(list)); n++)
+    list.as = `${name}_${n}`;
   return list;
 }
 
@@ -80,9 +87,24 @@ function listControls(list, source, index, remove) {
       { class: "row" },
       html("strong", { title: label }, label),
       directionControl(list, source),
-      html("button", { type: "button", class: "remove", "aria-label": `Remove ${label}`, disabled: !remove, click: remove }, "×"),
+      html(
+        "button",
+        {
+          type: "button",
+          class: "remove",
+          "aria-label": `Remove ${label}`,
+          disabled: !remove,
+          click: remove,
+        },
+        "×",
+      ),
     ),
-    html("div", { class: "row", "data-field": `weights.${label}` }, slider, html("span", { class: "share" })),
+    html(
+      "div",
+      { class: "row", "data-field": `weights.${label}` },
+      slider,
+      html("span", { class: "share" }),
+    ),
     paramControls(list, source, index),
   );
 }
@@ -92,7 +114,11 @@ const scaleControl = (list, source, index) =>
     "label",
     { "data-field": `sources.${index}.scale` },
     `Score ${labelOf(list)} by`,
-    html("select", { input: ({ target }) => (list.scale = target.value) }, options(SCALES, list.scale || source.scale)),
+    html(
+      "select",
+      { input: ({ target }) => (list.scale = target.value) },
+      options(SCALES, list.scale || source.scale),
+    ),
   );
 
 export function showShares(lists) {
@@ -119,12 +145,22 @@ export function showLists(lists, catalogue, changed) {
     redraw(Math.max(0, index - 1));
   };
   const sourceOf = (list) => catalogue.sources.get(list.name);
-  setChildren(find("#lists"), lists.map((list, i) => listControls(list, sourceOf(list), i, lists.length > 1 && remove(i))));
-  setChildren(find("#scales"), lists.map((list, i) => scaleControl(list, sourceOf(list), i)));
+  setChildren(
+    find("#lists"),
+    lists.map((list, i) => listControls(list, sourceOf(list), i, lists.length > 1 && remove(i))),
+  );
+  setChildren(
+    find("#scales"),
+    lists.map((list, i) => scaleControl(list, sourceOf(list), i)),
+  );
   setChildren(
     find("#unused"),
     offered(lists, catalogue).map(({ name }) =>
-      html("button", { type: "button", "aria-label": `Add ${name}`, click: add(name) }, `+ ${name}`),
+      html(
+        "button",
+        { type: "button", "aria-label": `Add ${name}`, click: add(name) },
+        `+ ${name}`,
+      ),
     ),
   );
 }

@@ -67,7 +67,8 @@ function ask(pause = 0, before = () => {}) {
   running.abort();
   const { signal } = (running = new AbortController());
   find("#answer").classList.add("stale");
-  for (const link of findAll("#examples a")) link.ariaCurrent = link.hash === writeLink(question) ? "true" : null;
+  for (const link of findAll("#examples a"))
+    link.ariaCurrent = link.hash === writeLink(question) ? "true" : null;
   setTimeout(() => {
     if (signal.aborted) return;
     before();
@@ -77,7 +78,9 @@ function ask(pause = 0, before = () => {}) {
 
 function edited(typing) {
   complain("");
-  ask(typing ? PAUSE.typing : PAUSE.sliding, () => history.replaceState(null, "", writeLink(question)));
+  ask(typing ? PAUSE.typing : PAUSE.sliding, () =>
+    history.replaceState(null, "", writeLink(question)),
+  );
 }
 
 function linkedQuestion() {
@@ -103,16 +106,23 @@ function openAddress() {
 async function start() {
   try {
     const { sources, example, examples } = await fetchCatalogue();
-    if (sources.length === 0) return complain("This server has no sources. Add some to its flexsky.toml.");
+    if (sources.length === 0)
+      return complain("This server has no sources. Add some to its flexsky.toml.");
     catalogue = {
       sources: new Map(sources.map((source) => [source.name, source])),
-      examples: (examples?.length ? examples : [{ query: example }]).map(({ title, query }) => ({ title, question: fromQuery(query) })),
+      examples: (examples?.length ? examples : [{ query: example }]).map(({ title, query }) => ({
+        title,
+        question: fromQuery(query),
+      })),
     };
   } catch (error) {
     return error.status === 401 ? askForToken() : complain(error.message);
   }
-  const links = catalogue.examples.map(({ title, question }) => html("a", { href: writeLink(question) }, title));
-  setChildren(find("#examples"), html("span", { class: "hint" }, "Try"), links).hidden = links.length < 2;
+  const links = catalogue.examples.map(({ title, question }) =>
+    html("a", { href: writeLink(question) }, title),
+  );
+  setChildren(find("#examples"), html("span", { class: "hint" }, "Try"), links).hidden =
+    links.length < 2;
   find("#sign-in").hidden = true;
   find("main").hidden = false;
   window.onhashchange = openAddress;

@@ -2,14 +2,14 @@
 // is the winner sure to be among the results.
 
 import { costOf } from "./answer.js";
-import { find, setChildren, svg } from "./dom.js";
+import { find, html, setChildren, svg } from "./dom.js";
 import { own } from "./question.js";
 import { PULLS, between, flattening, mean, outlineOf, standings, territories } from "./winners.js";
 import { mix, ordinal, percent, shorten } from "./words.js";
 
 const HEIGHT = 300;
 const LETTER = 6.8; // a generous width, in pixels, of one letter of a label
-const MOST_PLACES = 5;
+const MOST_PLACES = 10;
 const STEPS = 600;
 
 const figure = find("#map");
@@ -21,27 +21,48 @@ function nameAt(row, x, y, width, lines) {
   const split = row.name.length > room && lines > 1 ? row.name.lastIndexOf(" ", room) : -1;
   const parts = split > 0 ? [row.name.slice(0, split), row.name.slice(split + 1)] : [row.name];
   return parts.map((part, i) =>
-    svg("text", { class: "owner", x, y: y + 4 + 14 * (i - (parts.length - 1) / 2), "text-anchor": "middle" }, shorten(part, room)),
+    svg(
+      "text",
+      {
+        class: `owner ${row.colour}`,
+        "data-row": row.index,
+        x,
+        y: y + 4 + 14 * (i - (parts.length - 1) / 2),
+        "text-anchor": "middle",
+      },
+      shorten(part, room),
+    ),
   );
 }
 
-const title = (x, y, anchor, text) => svg("text", { class: "title", x, y, "text-anchor": anchor }, text);
+const areaOf = (row, note) => ({
+  class: `area ${row.colour}`,
+  "data-row": row.index,
+  "data-note": note,
+});
+
+const title = (x, y, anchor, text) =>
+  svg("text", { class: "title", x, y, "text-anchor": anchor }, text);
 
 /** A region with two corners is a line, which leaves room to show the next places too. */
-function drawBands({ labels, decimals, result }, { corners: [from, to = from], runs }, width) {
-  const [left, top, bottom] = [34, 26, HEIGHT - 42];
+function drawBands(
+  { labels, decimals, result, centreName },
+  { corners: [from, to = from], runs },
+  width,
+) {
+  const [left, top, bottom] = [38, 26, HEIGHT - 42];
   const toX = (share) => left + share * (width - left);
-  const height = Math.min(110, (bottom - top) / runs.length);
-  const base = top + height * runs.length;
+  const height = (bottom - top) / runs.length;
   const bands = runs.map((place, i) => {
     const y = top + i * height;
     return [
       title(0, y + height / 2 + 4, "start", ordinal(i + 1)),
       place.map(({ contender: { row }, start, end }) => {
         const across = toX(end) - toX(start);
+        const note = `${ordinal(i + 1)} around ${mix(labels, between(from, to, (start + end) / 2), decimals)}`;
         return [
-          svg("rect", { class: `area ${row.colour}`, x: toX(start), y, width: across, height, rx: 5, "data-row": row.index }),
-          nameAt(row, toX(start) + across / 2, y + height / 2, across, 2),
+          svg("rect", { ...areaOf(row, note), x: toX(start), y, width: across, height, rx: 5 }),
+          nameAt(row, toX(start) + across / 2, y + height / 2, across, height > 36 ? 2 : 1),
         ];
       }),
     ];
@@ -49,18 +70,28 @@ function drawBands({ labels, decimals, result }, { corners: [from, to = from], r
   if (from === to) return [bands, svg("text", { x: left, y: 13 }, mix(labels, from, decimals))];
 
   const rise = to.map((weight, i) => weight - from[i]);
-  const [falling, rising] = [Math.min(...rise), Math.max(...rise)].map((change) => rise.indexOf(change));
+  const [falling, rising] = [Math.min(...rise), Math.max(...rise)].map((change) =>
+    rise.indexOf(change),
+  );
   const middle = toX((result.region.centre[rising] - from[rising]) / rise[rising]);
   const end = (x, anchor, list, weights, [before, after]) => [
-    title(x, base + 18, anchor, `${before}${shorten(labels[list], 12)} matters more${after}`),
-    svg("text", { x, y: base + 34, "text-anchor": anchor }, `up to ${percent(weights[list], decimals)}`),
+    title(x, bottom + 18, anchor, `${before}${shorten(labels[list], 12)} matters more${after}`),
+    svg(
+      "text",
+      { x, y: bottom + 34, "text-anchor": anchor },
+      `up to ${percent(weights[list], decimals)}`,
+    ),
   ];
   return [
     bands,
     end(left, "start", falling, from, ["← ", ""]),
     end(width, "end", rising, to, ["", " →"]),
     svg("path", { class: "marker", d: `M${middle} ${top - 1}l-5 -8h10z` }),
-    svg("text", { x: Math.min(Math.max(middle, left + 40), width - 44), y: 11, "text-anchor": "middle" }, "middle guess"),
+    svg(
+      "text",
+      { x: Math.min(Math.max(middle, left + 40), width - 44), y: 11, "text-anchor": "middle" },
+      centreName,
+    ),
   ];
 }
 
@@ -68,15 +99,21 @@ function drawBands({ labels, decimals, result }, { corners: [from, to = from], r
 function chord(points, y) {
   const xs = points.flatMap((point, i) => {
     const next = points[(i + 1) % points.length];
-    return point[1] <= y === next[1] <= y ? [] : [between(point, next, (y - point[1]) / (next[1] - point[1]))[0]];
+    return point[1] <= y === next[1] <= y
+      ? []
+      : [between(point, next, (y - point[1]) / (next[1] - point[1]))[0]];
   });
   return xs.length ? [Math.min(...xs), Math.max(...xs)] : [0, 0];
 }
 
-function nameInside(row, points) {
-  const y = mean(points)[1];
+function nameInside(row, points, [crossX, crossY]) {
+  let [x, y] = mean(points);
+  if (Math.abs(x - crossX) < 60 && Math.abs(y - crossY) < 22) y = crossY + (y < crossY ? -22 : 22);
   const chords = [y - 12, y + 12].map((level) => chord(points, level));
-  const [left, right] = [Math.max(chords[0][0], chords[1][0]), Math.min(chords[0][1], chords[1][1])];
+  const [left, right] = [
+    Math.max(chords[0][0], chords[1][0]),
+    Math.min(chords[0][1], chords[1][1]),
+  ];
   return nameAt(row, (left + right) / 2, y, right - left, 2);
 }
 
@@ -89,9 +126,16 @@ function drawTerritories({ labels, decimals, result }, { corners, flatten, areas
     return (weights) => start + ((flatten(weights)[axis] - least) / (most - least)) * length;
   };
   const [toX, toY] = [fit(0, (width - across) / 2, across), fit(1, top, bottom - top)];
-  const shapes = areas.map(({ contender: { row }, polygon }) => ({ row, points: polygon.map((w) => [toX(w), toY(w)]) }));
+  const shapes = areas.map(({ contender: { row }, polygon }) => ({
+    row,
+    points: polygon.map((w) => [toX(w), toY(w)]),
+    note: `1st around ${mix(labels, mean(polygon), decimals)}`,
+  }));
   const pulls = PULLS.map(([dx], i) => {
-    const [x, y, anchor] = dx === 0 ? [width / 2, 13, "middle"] : [dx < 0 ? 0 : width, HEIGHT - 21, dx < 0 ? "start" : "end"];
+    const [x, y, anchor] =
+      dx === 0
+        ? [width / 2, 13, "middle"]
+        : [dx < 0 ? 0 : width, HEIGHT - 21, dx < 0 ? "start" : "end"];
     const words = `${shorten(labels[i], 12)} matters more`;
     const most = Math.max(...corners.map((corner) => corner[i]));
     return [
@@ -99,37 +143,60 @@ function drawTerritories({ labels, decimals, result }, { corners, flatten, areas
       svg("text", { x, y: y + 16, "text-anchor": anchor }, `up to ${percent(most, decimals)}`),
     ];
   });
-  const { centre } = result.region;
+  const cross = [toX, toY].map((place) => place(result.region.centre));
   return [
-    shapes.map(({ row, points }) => svg("polygon", { class: `area ${row.colour}`, points: points.join(" "), "data-row": row.index })),
-    svg("path", { class: "cross", d: `M${toX(centre) - 5} ${toY(centre)}h10m-5 -5v10` }),
-    shapes.map(({ row, points }) => nameInside(row, points)),
+    shapes.map(({ row, points, note }) =>
+      svg("polygon", { ...areaOf(row, note), points: points.join(" ") }),
+    ),
+    svg("path", { class: "cross", d: `M${cross}m-5 0h10m-5 -5v10` }),
+    shapes.map(({ row, points }) => nameInside(row, points, cross)),
     pulls,
   ];
 }
 
 /** What the map will show and which rows win somewhere on it, or else the `reason` for no map. */
-export function planMap({ result, labels, k }, rows) {
-  if (!result || rows.length === 0 || labels.length === 1) return {};
-  const { corners } = result.region;
-  if (labels.length > 3 && corners.length > 2) return {};
-  if (result.status !== "exact") return { reason: "A partial answer has no map: the winner may be among the undecided or unread." };
+export function planMap(answer, rows) {
+  const { result, labels, k } = answer;
+  if (rows.length === 0 || labels.length < 2 || labels.length > 3) return {};
+  if (!result) return { reason: "The map appears once the answer is complete." };
+  if (result.status !== "exact")
+    return {
+      reason: "A partial answer has no map: the winner may be among the undecided or unread.",
+    };
 
   const lists = labels.map((label) => own(result.lists, label));
-  const contenders = rows.map((row) => ({ row, costs: row.cells.map((cell, i) => costOf(cell, lists[i])) }));
+  const contenders = rows.map((row) => ({
+    row,
+    costs: row.cells.map((cell, i) => costOf(cell, lists[i])),
+  }));
   if (contenders.some(({ costs }) => costs.some(Number.isNaN))) {
-    return { reason: "The map needs values that were not read. Choose to explain each result, under More options." };
+    return {
+      reason:
+        "The map needs values that were not read. Choose to explain each result, under More options.",
+    };
   }
+  const { corners } = result.region;
   if (corners.length <= 2) {
     const ordered = corners.toSorted((a, b) => b[0] - a[0] || b[1] - a[1]);
-    const runs = standings(contenders, ordered, Math.min(k, MOST_PLACES), corners.length === 1 ? 1 : STEPS);
+    const runs = standings(
+      contenders,
+      ordered,
+      Math.min(k, MOST_PLACES),
+      corners.length === 1 ? 1 : STEPS,
+    );
     return {
       corners: ordered,
       runs,
       draw: drawBands,
       winners: runs[0].map(({ contender }) => contender.row),
-      subtitle: corners.length === 1 ? "Be less sure of the weights to see who else could win." : "Left to right are all the weights you allow.",
-      caption: runs.length > 1 ? "Each column is the ranking for one set of weights." : "Each colour is one winner.",
+      subtitle:
+        corners.length === 1
+          ? "Be less sure of the weights to see who else could win."
+          : "Every set of weights you allow lies between left and right.",
+      caption:
+        runs.length > 1
+          ? "Read straight down for the ranking at those weights."
+          : "Each colour is one winner.",
     };
   }
   const flatten = flattening(corners);
@@ -140,18 +207,25 @@ export function planMap({ result, labels, k }, rows) {
     areas,
     draw: drawTerritories,
     winners: areas.map(({ contender }) => contender.row),
-    subtitle: "The shape holds all the weights you allow.",
-    caption: "Each colour shows where one result comes first. The cross is your middle guess.",
+    subtitle: "Every set of weights you allow is a spot in this shape.",
+    caption: `Each colour shows where one result comes first. The cross marks ${answer.centreName}.`,
   };
 }
 
 export function showMap(answer, plan) {
   const canvas = find(".canvas", figure);
   const caption = find("figcaption", figure);
-  find(".subtitle", figure).textContent = plan.subtitle ?? plan.reason ?? "";
+  find(".subtitle", figure).textContent = plan.subtitle ?? "";
   caption.textContent = caption.dataset.resting = plan.caption ?? "";
-  if (!plan.draw) return canvas.replaceChildren();
+  if (!plan.draw) return setChildren(canvas, html("p", { class: "placeholder hint" }, plan.reason));
   const width = canvas.clientWidth;
   const label = `First for some weights: ${plan.winners.map((row) => row.name).join(", ")}.`;
-  setChildren(canvas, svg("svg", { width, height: HEIGHT, role: "img", "aria-label": label }, plan.draw(answer, plan, width)));
+  setChildren(
+    canvas,
+    svg(
+      "svg",
+      { width, height: HEIGHT, role: "img", "aria-label": label },
+      plan.draw(answer, plan, width),
+    ),
+  );
 }

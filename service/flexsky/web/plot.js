@@ -6,7 +6,7 @@ import { count, exact, shorten } from "./words.js";
 const HEIGHT = 300;
 const MARGIN = { top: 26, right: 12, bottom: 42 };
 const LETTER = 6.4; // a generous width, in pixels, of one letter of a label
-const MOST_NAMES = 8;
+const MOST_NAMES = 12;
 
 const figure = find("#plot");
 const pickers = [find("#axis-x"), find("#axis-y")];
@@ -15,7 +15,10 @@ const pickers = [find("#axis-x"), find("#axis-y")];
 function axisOf(values, tickCount) {
   const least = values.reduce((a, b) => Math.min(a, b));
   const most = values.reduce((a, b) => Math.max(a, b));
-  const padding = Math.max((most - least) * 0.08 || Math.abs(most) * 0.1 || 1, Math.abs(most) * 1e-13);
+  const padding = Math.max(
+    (most - least) * 0.08 || Math.abs(most) * 0.1 || 1,
+    Math.abs(most) * 1e-13,
+  );
   const [low, high] = [least - padding, most + padding];
   const rough = (high - low) / tickCount;
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -28,22 +31,43 @@ function axisOf(values, tickCount) {
   return { ticks, at: (value) => (value - low) / (high - low) };
 }
 
-const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+const overlap = (a, b) =>
+  a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
 /** Names for the leading points, each beside its point wherever it covers nothing. */
 function names(points, left, right) {
-  const taken = points.map(({ x, y }) => ({ left: x - 5, right: x + 5, top: y - 5, bottom: y + 5 }));
-  const leading = points.toSorted((a, b) => !a.row.colour - !b.row.colour).slice(0, MOST_NAMES);
-  return leading.map(({ row, x, y }) => {
+  // The room around each point keeps a name from seeming to belong to a neighbour.
+  const taken = points.map(({ row, x, y }) => ({
+    row,
+    left: x - 14,
+    right: x + 14,
+    top: y - 6,
+    bottom: y + 6,
+  }));
+  return points.slice(0, MOST_NAMES).map(({ row, x, y }) => {
     const text = shorten(row.name, 24);
     const width = text.length * LETTER;
-    const spots = [[10, 0, "start"], [-10, 0, "end"], [0, -15, "middle"], [0, 15, "middle"]];
+    const spots = [
+      [10, 0, "start"],
+      [-10, 0, "end"],
+      [0, -15, "middle"],
+      [0, 15, "middle"],
+    ];
     for (const [dx, dy, anchor] of spots) {
       const start = x + dx - width * { start: 0, middle: 0.5, end: 1 }[anchor];
       const box = { left: start, right: start + width, top: y + dy - 7, bottom: y + dy + 7 };
-      if (box.left < left || box.right > right || taken.some((other) => overlap(box, other))) continue;
+      if (
+        box.left < left ||
+        box.right > right ||
+        taken.some((other) => other.row !== row && overlap(box, other))
+      )
+        continue;
       taken.push(box);
-      return svg("text", { class: "name", x: x + dx, y: y + dy + 4, "text-anchor": anchor, "data-row": row.index }, text);
+      return svg(
+        "text",
+        { class: "name", x: x + dx, y: y + dy + 4, "text-anchor": anchor, "data-row": row.index },
+        text,
+      );
     }
     return null;
   });
@@ -53,20 +77,35 @@ function draw(width, rows, [across, up]) {
   const yAxis = axisOf(rows.map(up.of), 5);
   const left = 14 + LETTER * Math.max(0, ...yAxis.ticks.map(({ text }) => text.length));
   const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
-  const longest = rows.reduce((most, row) => Math.max(most, Math.abs(across.of(row))), 0).toFixed().length;
-  const xAxis = axisOf(rows.map(across.of), Math.max(2, (right - left) / Math.max(80, longest * 14)));
+  const longest = rows
+    .reduce((most, row) => Math.max(most, Math.abs(across.of(row))), 0)
+    .toFixed().length;
+  const xAxis = axisOf(
+    rows.map(across.of),
+    Math.max(2, (right - left) / Math.max(80, longest * 14)),
+  );
   const toX = (value) => left + xAxis.at(value) * (right - left);
   const toY = (value) => bottom - yAxis.at(value) * (bottom - MARGIN.top);
-  const points = rows.map((row) => ({ row, x: toX(across.of(row)), y: toY(up.of(row)) }));
+  const points = rows
+    .toSorted((a, b) => !a.colour - !b.colour)
+    .map((row) => ({ row, x: toX(across.of(row)), y: toY(up.of(row)) }));
   const radius = rows.length > 300 ? 2.5 : rows.length > 40 ? 4 : 6;
 
   return svg(
     "svg",
-    { width, height: HEIGHT, role: "img", "aria-label": `${up.label} against ${across.label}. The table has the same values.` },
-    xAxis.ticks.filter(({ value }) => !across.whole || Number.isInteger(value)).map(({ value, text }) => [
-      svg("line", { class: "grid", x1: toX(value), x2: toX(value), y1: MARGIN.top, y2: bottom }),
-      svg("text", { x: toX(value), y: bottom + 16, "text-anchor": "middle" }, text),
-    ]),
+    {
+      width,
+      height: HEIGHT,
+      class: rows.length > 300 && "crowded",
+      role: "img",
+      "aria-label": `${up.label} against ${across.label}. The table has the same values.`,
+    },
+    xAxis.ticks
+      .filter(({ value }) => !across.whole || Number.isInteger(value))
+      .map(({ value, text }) => [
+        svg("line", { class: "grid", x1: toX(value), x2: toX(value), y1: MARGIN.top, y2: bottom }),
+        svg("text", { x: toX(value), y: bottom + 16, "text-anchor": "middle" }, text),
+      ]),
     yAxis.ticks.map(({ value, text }) => [
       svg("line", { class: "grid", x1: left, x2: right, y1: toY(value), y2: toY(value) }),
       svg("text", { x: left - 8, y: toY(value) + 4, "text-anchor": "end" }, text),
@@ -74,16 +113,29 @@ function draw(width, rows, [across, up]) {
     axisTitle(up, { x: 0, y: 13 }, { desc: "↑", asc: "↓" }),
     axisTitle(across, { x: right, y: HEIGHT - 5, "text-anchor": "end" }, { desc: "→", asc: "←" }),
     // The best are drawn last, so that nothing covers them.
-    points.toReversed().map(({ row, x, y }) =>
-      svg("circle", { class: `point ${row.possible ? "possible" : row.colour}`, cx: x, cy: y, r: row.colour ? 6 : radius, "data-row": row.index }),
-    ),
+    points
+      .toReversed()
+      .map(({ row, x, y }) =>
+        svg("circle", {
+          class: `point ${row.possible ? "possible" : row.colour}`,
+          cx: x,
+          cy: y,
+          r: row.colour ? 6 : radius,
+          "data-row": row.index,
+        }),
+      ),
     names(points, left, width),
     svg("circle", { class: "ring", r: 0 }),
   );
 }
 
 const axisTitle = ({ label, order }, position, arrows) =>
-  svg("text", position, svg("tspan", { class: "title" }, shorten(label, 30)), order && ` ${arrows[order]} better`);
+  svg(
+    "text",
+    position,
+    svg("tspan", { class: "title" }, shorten(label, 30)),
+    order && ` ${arrows[order]} better`,
+  );
 
 /** The lists on the two axes: those picked before, while they last, and never the same one twice. */
 function pickAxes(labels, leading = pickers[0]) {
@@ -92,13 +144,24 @@ function pickAxes(labels, leading = pickers[0]) {
     const free = labels.filter((label) => ![...chosen.values()].includes(label));
     chosen.set(picker, free.includes(picker.value) ? picker.value : free[0]);
   }
-  for (const [picker, label] of chosen) setChildren(picker, options(labels.map((each) => [each, each]), label));
+  for (const [picker, label] of chosen)
+    setChildren(
+      picker,
+      options(
+        labels.map((each) => [each, each]),
+        label,
+      ),
+    );
   return pickers.map((picker) => labels.indexOf(chosen.get(picker)));
 }
 
 export function showPlot(answer, rows, changedPicker) {
   const { labels, orders } = answer;
-  const listAxis = (i) => ({ label: labels[i], order: orders[i], of: (row) => Number(row.cells[i].value ?? NaN) });
+  const listAxis = (i) => ({
+    label: labels[i],
+    order: orders[i],
+    of: (row) => Number(row.cells[i].value ?? NaN),
+  });
   const axes =
     labels.length === 1
       ? [{ label: "place", order: "asc", whole: true, of: (row) => row.index + 1 }, listAxis(0)]
@@ -114,6 +177,9 @@ export function showPlot(answer, rows, changedPicker) {
     known.length > 0 && "Each dot is a result.",
     known.some((row) => row.colour) && "Those in colour come first for some of your weights.",
     known.some((row) => row.possible) && "Hollow ones are undecided.",
-    known.length < rows.length && `Left out for want of a value: ${count(rows.length - known.length, "result")}.`,
-  ].filter(Boolean).join(" ");
+    known.length < rows.length &&
+      `Not drawn, as a value is unknown: ${count(rows.length - known.length, "result")}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

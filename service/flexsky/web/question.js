@@ -19,10 +19,18 @@ export const SETTINGS = {
 
 export const labelOf = (list) => list.as || list.name;
 
-export const newList = (name) => ({ name, as: "", order: "", scale: "", weight: "1", params: new Map() });
+export const newList = (name) => ({
+  name,
+  as: "",
+  order: "",
+  scale: "",
+  weight: "1",
+  params: new Map(),
+});
 
 /** A member of parsed JSON. A list may be called `constructor`, which every object inherits. */
-export const own = (object, key) => (object && Object.hasOwn(object, key) ? object[key] : undefined);
+export const own = (object, key) =>
+  object && Object.hasOwn(object, key) ? object[key] : undefined;
 
 const numeric = (text) => (text === "" ? undefined : Number(text));
 

@@ -25,15 +25,23 @@ function nameCell({ name, item, colour, possible }) {
 
 function valueCell(cell) {
   if (cell.value !== null) return html("span", { title: String(cell.value) }, cellText(cell));
-  return html("span", { class: "hint", title: !cell.absent && "Not read: the answer did not need it" }, cellText(cell));
+  return html(
+    "span",
+    { class: "hint", title: !cell.absent && "Not read: the answer did not need it" },
+    cellText(cell),
+  );
 }
 
 function explanationColumns({ labels, k, decimals, result }) {
   const place = ({ item }) => {
-    if (item.best_rank === null) return quiet(k === 1 ? "never first" : `never in the top ${exact(k)}`);
+    if (item.best_rank === null)
+      return quiet(k === 1 ? "never first" : `never in the top ${exact(k)}`);
     const weights = labels.map((label) => own(item.best_weights, label));
     const varies = result.region.corners.length > 1;
-    return [html("strong", {}, ordinal(item.best_rank)), varies && [" ", quiet("with ", mix(labels, weights, decimals))]];
+    return [
+      html("strong", {}, ordinal(item.best_rank)),
+      varies && [" ", quiet("with ", mix(labels, weights, decimals))],
+    ];
   };
   const share = ({ item }) => [
     html("progress", { value: item.top_k_share, "aria-hidden": "true" }),
@@ -48,7 +56,13 @@ function explanationColumns({ labels, k, decimals, result }) {
       sortBy: ({ item }) => item.top_k_share,
       draw: share,
     },
-    { key: "place", title: "Best place", note: "and weights that give it", sortBy: ({ item }) => item.best_rank, draw: place },
+    {
+      key: "place",
+      title: "Best place",
+      note: "and weights that give it",
+      sortBy: ({ item }) => item.best_rank,
+      draw: place,
+    },
     {
       key: "beaten",
       title: "Beaten by",
@@ -75,18 +89,22 @@ function columnsOf(answer, { rows, fields, naming }) {
       draw: (row) => valueCell(row.cells[i]),
     })),
     ...(explained ? explanationColumns(answer) : []),
-    ...fields.filter((field) => field !== naming).map((field) => ({
-      key: `field ${field}`,
-      title: field,
-      sortBy: ({ item }) => own(item.fields, field),
-      draw: ({ item }) => fieldText(own(item.fields, field)),
-    })),
+    ...fields
+      .filter((field) => field !== naming)
+      .map((field) => ({
+        key: `field ${field}`,
+        title: field,
+        sortBy: ({ item }) => own(item.fields, field),
+        draw: ({ item }) => fieldText(own(item.fields, field)),
+      })),
   ];
 }
 
 function compare(a, b) {
   const isNumber = (value) => typeof value === "number" || typeof value === "bigint";
-  return isNumber(a) && isNumber(b) ? (a > b) - (a < b) : collator.compare(fieldText(a), fieldText(b));
+  return isNumber(a) && isNumber(b)
+    ? (a > b) - (a < b)
+    : collator.compare(fieldText(a), fieldText(b));
 }
 
 /** Confirmed rows stay above undecided ones, and rows without a value go last either way. */
@@ -102,38 +120,79 @@ function sorted(rows, column) {
 function headerCell(column, redraw) {
   const active = sorting?.key === column.key;
   const click = () => {
-    sorting = { key: column.key, descending: active ? !sorting.descending : Boolean(column.descending) };
+    sorting = {
+      key: column.key,
+      descending: active ? !sorting.descending : Boolean(column.descending),
+    };
     redraw();
   };
   return html(
     "th",
-    { scope: "col", class: column.numeric && "numeric", "aria-sort": active && (sorting.descending ? "descending" : "ascending") },
-    html("button", { type: "button", "data-focus": column.key, click }, html("span", {}, column.title), " ", quiet(column.note)),
+    {
+      scope: "col",
+      class: column.numeric && "numeric",
+      "aria-sort": active && (sorting.descending ? "descending" : "ascending"),
+    },
+    html(
+      "button",
+      { type: "button", "data-focus": column.key, click },
+      html("span", {}, column.title),
+      " ",
+      quiet(column.note),
+    ),
   );
 }
 
 function bodyRow(row, position, [naming, ...columns]) {
   return html(
     "tr",
-    { "data-row": row.index, "data-focus": `row ${row.item.id}`, class: row.possible && "possible", tabindex: position ? -1 : 0 },
+    {
+      "data-row": row.index,
+      "data-focus": `row ${row.item.id}`,
+      class: row.possible && "possible",
+      tabindex: position ? -1 : 0,
+    },
     html("th", { scope: "row" }, naming.draw(row)),
-    columns.map((column) => html("td", { class: column.numeric ? "numeric" : column.key.split(" ")[0] }, column.draw(row))),
+    columns.map((column) =>
+      html(
+        "td",
+        { class: column.numeric ? "numeric" : column.key.split(" ")[0] },
+        column.draw(row),
+      ),
+    ),
   );
 }
 
 export function showTable(answer, contents) {
   const redraw = () => showTable(answer, contents);
   const columns = columnsOf(answer, contents);
-  const rows = sorted(contents.rows, columns.find((column) => column.key === sorting?.key));
+  const rows = sorted(
+    contents.rows,
+    columns.find((column) => column.key === sorting?.key),
+  );
   const focused = table.contains(document.activeElement) && document.activeElement.dataset.focus;
   setChildren(
     table,
     rows.length > 0 && [
-      html("thead", {}, html("tr", {}, columns.map((column) => headerCell(column, redraw)))),
-      html("tbody", {}, rows.slice(0, shown).map((row, position) => bodyRow(row, position, columns))),
+      html(
+        "thead",
+        {},
+        html(
+          "tr",
+          {},
+          columns.map((column) => headerCell(column, redraw)),
+        ),
+      ),
+      html(
+        "tbody",
+        {},
+        rows.slice(0, shown).map((row, position) => bodyRow(row, position, columns)),
+      ),
     ],
   );
-  findAll("[data-focus]", table).find((element) => element.dataset.focus === focused)?.focus({ preventScroll: true });
+  findAll("[data-focus]", table)
+    .find((element) => element.dataset.focus === focused)
+    ?.focus({ preventScroll: true });
 
   const more = find("#more");
   more.hidden = rows.length <= shown;
@@ -153,12 +212,14 @@ export function collapseTable() {
 // The body is one stop for the Tab key; the arrow keys move within it.
 table.addEventListener("keydown", (event) => {
   const row = event.target.closest("tbody tr");
-  const next = row && {
-    ArrowDown: row.nextSibling,
-    ArrowUp: row.previousSibling,
-    Home: row.parentNode.firstChild,
-    End: row.parentNode.lastChild,
-  }[event.key];
+  const next =
+    row &&
+    {
+      ArrowDown: row.nextSibling,
+      ArrowUp: row.previousSibling,
+      Home: row.parentNode.firstChild,
+      End: row.parentNode.lastChild,
+    }[event.key];
   if (!next) return;
   event.preventDefault();
   next.focus();

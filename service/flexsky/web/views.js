@@ -15,7 +15,10 @@ let drawCharts = () => {};
 
 function download(answer) {
   const href = URL.createObjectURL(new Blob([csvText(answer)], { type: "text/csv" }));
-  html("a", { href, download: answer.result.status === "exact" ? "flexsky.csv" : "flexsky-partial.csv" }).click();
+  html("a", {
+    href,
+    download: answer.result.status === "exact" ? "flexsky.csv" : "flexsky-partial.csv",
+  }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

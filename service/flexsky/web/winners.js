@@ -6,7 +6,8 @@ const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
 
 export const between = (from, to, share) => from.map((value, i) => value + (to[i] - value) * share);
 
-export const mean = (points) => points[0].map((_, i) => points.reduce((sum, point) => sum + point[i], 0) / points.length);
+export const mean = (points) =>
+  points[0].map((_, i) => points.reduce((sum, point) => sum + point[i], 0) / points.length);
 
 /** How much worse `a` scores than `b` at `weights`, with rounding noise taken as a tie. */
 function gap(a, b, weights) {
@@ -37,10 +38,13 @@ function leaders(contenders, weights, places) {
 export function standings(contenders, [from, to = from], places, steps) {
   const runs = Array.from({ length: Math.min(places, contenders.length) }, () => []);
   for (let step = 0; step < steps; step++) {
-    leaders(contenders, between(from, to, (step + 0.5) / steps), places).forEach((contender, place) => {
-      if (runs[place].at(-1)?.contender !== contender) runs[place].push({ contender, start: step / steps });
-      runs[place].at(-1).end = (step + 1) / steps;
-    });
+    leaders(contenders, between(from, to, (step + 0.5) / steps), places).forEach(
+      (contender, place) => {
+        if (runs[place].at(-1)?.contender !== contender)
+          runs[place].push({ contender, start: step / steps });
+        runs[place].at(-1).end = (step + 1) / steps;
+      },
+    );
   }
   return runs;
 }
@@ -48,11 +52,13 @@ export function standings(contenders, [from, to = from], places, steps) {
 /** The part of a convex polygon of weights where `contender` does no worse than `rival`. */
 function clip(polygon, contender, rival, winsTies) {
   const gaps = polygon.map((weights) => gap(contender, rival, weights));
-  if (gaps.every((each) => each >= 0)) return winsTies && gaps.every((each) => each === 0) ? polygon : [];
+  if (gaps.every((each) => each >= 0))
+    return winsTies && gaps.every((each) => each === 0) ? polygon : [];
   return polygon.flatMap((weights, i) => {
     const next = (i + 1) % polygon.length;
     const kept = gaps[i] <= 0 ? [weights] : [];
-    if (gaps[i] * gaps[next] < 0) kept.push(between(weights, polygon[next], gaps[i] / (gaps[i] - gaps[next])));
+    if (gaps[i] * gaps[next] < 0)
+      kept.push(between(weights, polygon[next], gaps[i] / (gaps[i] - gaps[next])));
     return kept;
   });
 }
@@ -69,7 +75,11 @@ export function territories(contenders, outline) {
 }
 
 /** Where each of three weights pulls on the map: up, down to the left, and down to the right. */
-export const PULLS = [[0, -1], [-Math.sqrt(0.75), 0.5], [Math.sqrt(0.75), 0.5]];
+export const PULLS = [
+  [0, -1],
+  [-Math.sqrt(0.75), 0.5],
+  [Math.sqrt(0.75), 0.5],
+];
 
 /**
  * A function that lays three weights flat, stretched so that even a sliver of a region comes out
@@ -78,11 +88,20 @@ export const PULLS = [[0, -1], [-Math.sqrt(0.75), 0.5], [Math.sqrt(0.75), 0.5]];
  */
 export function flattening(corners) {
   const middle = mean(corners);
-  const flat = (weights) => [0, 1].map((axis) => dot(weights.map((w, i) => w - middle[i]), PULLS.map((pull) => pull[axis])));
+  const flat = (weights) =>
+    [0, 1].map((axis) =>
+      dot(
+        weights.map((w, i) => w - middle[i]),
+        PULLS.map((pull) => pull[axis]),
+      ),
+    );
   const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => flat(corner)[axis]));
   const [xx, xy, yy] = [dot(xs, xs), dot(xs, ys), dot(ys, ys)];
   const root = Math.sqrt(Math.max(0, xx * yy - xy * xy));
-  const stretch = [[yy + root, -xy], [-xy, xx + root]];
+  const stretch = [
+    [yy + root, -xy],
+    [-xy, xx + root],
+  ];
   return (weights) => stretch.map((row) => dot(row, flat(weights)) / (xx + yy));
 }
 

@@ -11,13 +11,15 @@ const ordinals = new Intl.PluralRules("en", { type: "ordinal" });
 export const exact = (value) => plain.format(value);
 
 export function number(value) {
-  const extreme = typeof value === "number" && value !== 0 && Math.abs(Math.log10(Math.abs(value)) - 5) > 11;
+  const extreme =
+    typeof value === "number" && value !== 0 && Math.abs(Math.log10(Math.abs(value)) - 5) > 11;
   return extreme ? value.toExponential(3) : rounded.format(value);
 }
 
 export const count = (n, noun) => `${exact(n)} ${noun}${n === 1 ? "" : "s"}`;
 
-export const ordinal = (n) => exact(n) + ({ one: "st", two: "nd", few: "rd" }[ordinals.select(n)] ?? "th");
+export const ordinal = (n) =>
+  exact(n) + ({ one: "st", two: "nd", few: "rd" }[ordinals.select(n)] ?? "th");
 
 /** Never rounds a part up to the whole, or down to nothing. */
 export function percent(share, decimals = share < 0.095 ? 1 : 0) {
@@ -34,7 +36,12 @@ export const mix = (labels, weights, decimals) =>
 
 export function shorten(text, most) {
   const letters = [...text];
-  return letters.length <= most ? text : `${letters.slice(0, most - 1).join("").trimEnd()}…`;
+  return letters.length <= most
+    ? text
+    : `${letters
+        .slice(0, most - 1)
+        .join("")
+        .trimEnd()}…`;
 }
 
 /** A display field, which may hold any JSON. */
