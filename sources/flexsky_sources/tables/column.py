@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+Kind = Literal["number", "date", "datetime", "boolean"]
+
 
 @dataclass(frozen=True, slots=True)
 class Column:
@@ -21,4 +23,4 @@ class Column:
     name: str
     values: NDArray[np.float64]
     long_values: Mapping[int, Decimal] = field(default_factory=dict)
-    kind: Literal["number", "date", "datetime", "boolean"] = "number"
+    kind: Kind = "number"

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+DecimalMark = Literal["point", "comma"]
+DateOrder = Literal["dmy", "mdy"]
+
 
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
@@ -12,5 +15,5 @@ class ReadOptions:
     header: int | None = None  # the line or row that names the columns, from 1; 0 for none
     delimiter: str | None = None
     encoding: str | None = None
-    decimal: Literal["point", "comma"] | None = None
-    dates: Literal["dmy", "mdy"] | None = None
+    decimal: DecimalMark | None = None
+    dates: DateOrder | None = None

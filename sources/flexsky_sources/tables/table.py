@@ -1,51 +1,103 @@
 """A table whose columns can be ranked."""
 
 import difflib
+import unicodedata
 
 import polars as pl
 
 from flexsky_sources.errors import DataError
+from flexsky_sources.tables.cells import BadCell
 from flexsky_sources.tables.column import Column
+from flexsky_sources.tables.grid import Grid, quoted
+from flexsky_sources.tables.options import ReadOptions
+from flexsky_sources.tables.typed import as_text
+from flexsky_sources.tables.values import ValueReader
+
+_NAMES_SHOWN = 20
 
 
 class Table:
-    def __init__(self, frame: pl.DataFrame, *, format: str = "frame") -> None:
-        self._frame = frame
-        self.format = format
-        self.names: list[str] = frame.columns
-        self.notes: list[str] = []
+    """A column is read when it is asked for, so a fault in one that nobody uses does no harm.
+
+    `format` is csv, trec, workbook, parquet or json. `notes` says what was skipped or assumed,
+    and grows as columns are read.
+    """
+
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+        self.format = grid.format
+        self.names: list[str] = grid.cells.columns
+        self.notes = grid.notes
+        self._grid = grid
+        self._reader = ValueReader(grid, options)
+        self._columns: dict[str, Column] = {}
 
     def __len__(self) -> int:
-        return self._frame.height
+        return self._grid.cells.height
 
     def resolve(self, name: str) -> str:
-        known = {own.strip().casefold(): own for own in self.names}
-        wanted = name.strip().casefold()
-        if wanted in known:
-            return known[wanted]
-        nearest = difflib.get_close_matches(wanted, known, n=1, cutoff=0)
-        raise DataError(f"There is no column {name!r}. Did you mean {known[nearest[0]]!r}?")
+        """The table's own spelling of a name, whatever its case and outer spaces."""
+        if name.strip() in self.names:
+            return name.strip()
+        matches = [own for own in self.names if _folded(own) == _folded(name)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            choices = " or ".join(map(quoted, matches))
+            raise DataError(f"{self._grid.origin}: {quoted(name)} could be column {choices}.")
+        raise DataError(f"{self._grid.origin} has no column {quoted(name)}. {self._advice(name)}")
 
     def column(self, name: str) -> Column:
-        cells = self._frame[self.resolve(name)]
-        if cells.dtype == pl.String:
-            cells = cells.replace("NA", None)
-        try:
-            return Column(cells.name, cells.cast(pl.Float64).to_numpy())
-        except pl.exceptions.PolarsError:
-            raise DataError(f"Column {cells.name!r} is not numeric.") from None
+        """The column as numbers. A cell that cannot be one is an error that names its row."""
+        name = self.resolve(name)
+        if name not in self._columns:
+            try:
+                self._columns[name] = self._reader.read(name)
+            except BadCell as error:
+                raise self._error(error.row, name, str(error)) from None
+        return self._columns[name]
 
     def rankable(self) -> list[str]:
-        return [
-            cells.name
-            for cells in self._frame
-            if cells.cast(pl.Float64, strict=False).null_count() * 2 < len(cells)
-        ]
+        """The columns of numbers, dates or booleans, even those that `column` finds fault with."""
+        return [name for name in self.names if self._reader.is_rankable(name)]
 
     def ids(self, name: str | None) -> list[str] | list[int]:
+        """The ids as written, or the row numbers. They are integers where that changes none."""
         if name is None:
             return list(range(1, len(self) + 1))
-        return self._frame[self.resolve(name)].cast(pl.String).to_list()
+        ids = self._text(name)
+        if ids.has_nulls():
+            raise self._error(ids.is_null().arg_true()[0], ids.name, "the id is empty.")
+        # Fifteen digits are safe in any client's JSON parser.
+        keys = ids.cast(pl.Int64) if ids.str.contains("^(0|[1-9][0-9]{0,14})$").all() else ids
+        if keys.n_unique() < len(keys):
+            row = (~keys.is_first_distinct()).arg_true()[0]
+            first = self._grid.place((ids == ids[row]).arg_true()[0])
+            problem = f"the id {quoted(ids[row])} repeats {first}. Each row needs its own."
+            raise self._error(row, ids.name, problem)
+        return keys.to_list()
 
     def texts(self, name: str) -> list[str | None]:
-        return self._frame[self.resolve(name)].cast(pl.String).to_list()
+        """The cells as written, without outer spaces. An empty one is None."""
+        return self._text(name).to_list()
+
+    def _text(self, name: str) -> pl.Series:
+        return as_text(self._grid.cells[self.resolve(name)]).str.strip_chars().replace("", None)
+
+    def _error(self, row: int, name: str, problem: str) -> DataError:
+        place = f"{self._grid.origin}, {self._grid.place(row)}, column {quoted(name)}"
+        return DataError(f"{place}: {problem}")
+
+    def _advice(self, name: str) -> str:
+        known = {_folded(own): own for own in self.names}
+        nearest = difflib.get_close_matches(_folded(name), known, n=1)
+        guess = f"Did you mean {quoted(known[nearest[0]])}? " if nearest else ""
+        shown = ", ".join(map(quoted, self.names[:_NAMES_SHOWN]))
+        more = len(self.names) - _NAMES_SHOWN
+        advice = f"{guess}Its columns are {shown}{f' and {more} more' if more > 0 else ''}."
+        if not nearest and self.format in ("csv", "workbook"):
+            advice += f" If their names are in another {self._grid.unit}, pass --header."
+        return advice
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

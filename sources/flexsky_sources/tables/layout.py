@@ -1,0 +1,153 @@
+"""Finds the table in a grid of text: under any title, above any totals, without empty rows."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from flexsky_sources.errors import DataError
+from flexsky_sources.tables.cells import BadCell
+from flexsky_sources.tables.grid import Grid, quoted
+from flexsky_sources.tables.header import find_header, is_word, name_columns, top_rows
+from flexsky_sources.tables.options import ReadOptions
+from flexsky_sources.tables.values import ValueReader
+
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt|somme)\W*", re.IGNORECASE)
+
+
+def find_table(grid: Grid, options: ReadOptions) -> Grid:
+    grid = without_empty_rows(grid)
+    if not len(grid.positions) and not options.header:
+        raise DataError(f"{grid.origin} is empty.")
+    header, start = _top(grid, options.header)
+    headings = [] if header is None else top_rows(grid.cells.slice(header, 1))[0]
+    body = _without_footnotes(grid.rows(slice(start, None)))
+    while headings and not headings[-1]:
+        headings.pop()
+    if body.widths is not None and len(body.widths):
+        room = None if header is None or grid.widths is None else int(grid.widths[header])
+        _check_widths(body, body.widths, len(headings), room)
+    named = {
+        index: heading
+        for index, cells in enumerate(body.cells)
+        if (heading := "".join(headings[index : index + 1])) or _has_text(cells)
+    }
+    return _without_totals(name_columns(body, named), options)
+
+
+def without_empty_rows(grid: Grid) -> Grid:
+    empty = np.arange(grid.cells.height)
+    for cells in grid.cells:
+        empty = empty[~_filled(cells.gather(empty))]
+    return grid.rows(np.delete(np.arange(grid.cells.height), empty)) if len(empty) else grid
+
+
+def _filled(cells: pl.Series) -> NDArray[np.bool_]:
+    return cells.str.contains(r"\S").fill_null(False).to_numpy()
+
+
+def _has_text(cells: pl.Series) -> bool:
+    return bool(_filled(cells.head(10)).any() or _filled(cells).any())
+
+
+def _top(grid: Grid, flag: int | None) -> tuple[int | None, int]:
+    """The header's row, if there is one, and the first row of data."""
+    if flag:
+        if flag not in grid.positions:
+            raise DataError(f"{grid.origin} has nothing in {grid.unit} {flag} to use as --header.")
+        row = int(np.searchsorted(grid.positions, flag))
+        return row, row + 1
+    rows = top_rows(grid.cells)
+    header = None if flag == 0 else find_header(rows)
+    first = header
+    if first is None:
+        first = next((row for row in range(len(rows)) if not _is_remark(grid, row)), 0)
+    if first:
+        title = quoted(next(filter(None, rows[0])))
+        grid.note(f"skipped {title} and all else above {grid.place(first)}.")
+    if header is None and flag is None:
+        grid.note(
+            f"found no header, so the columns are c1, c2, … "
+            f"If {grid.place(first)} is one, pass --header {grid.positions[first]}."
+        )
+    return header, first if header is None else first + 1
+
+
+def _is_remark(grid: Grid, row: int) -> bool:
+    """Whether a line is words or a # comment, and too short to be a row."""
+    if grid.widths is None or grid.widths[row] >= np.median(grid.widths):
+        return False
+    first = (grid.cells[row, 0] or "").strip()
+    return first.startswith("#") or (grid.widths[row] == 1 and is_word(first))
+
+
+def _without_footnotes(body: Grid) -> Grid:
+    end = rows = body.cells.height
+    while end and _is_remark(body, end - 1):
+        end -= 1
+    if end in (0, rows):
+        return body
+    # Right below the data, a short line may be a row that was cut off.
+    first = body.cells[end, 0].strip()
+    if body.positions[end] == body.positions[end - 1] + 1 and not first.startswith("#"):
+        return body
+    body.note(f"skipped {quoted(first)} and all else from {body.place(end)} on.")
+    return body.rows(slice(end))
+
+
+def _check_widths(body: Grid, widths: NDArray[np.intp], named: int, room: int | None) -> None:
+    """Refuse lines whose cells may have shifted. Only empty cells at the end can come and go."""
+    usual = widths == widths[np.bincount(widths)[widths].argmax()]  # on a tie, the first line's
+    width = named
+    for index in range(named, room or body.cells.width):
+        if (_filled(body.cells.to_series(index)) & usual).any():
+            width = index + 1
+    ragged = widths < width
+    for index in range(width, body.cells.width):
+        ragged |= _filled(body.cells.to_series(index))
+    if ragged.any():
+        row = int(ragged.argmax())
+        advice = (
+            "Write an empty cell for each missing value."
+            if widths[row] < width
+            else f"Quote any cell that holds {body.delimiter!r}."
+        )
+        cells = "1 cell" if widths[row] == 1 else f"{widths[row]} cells"
+        raise body.error(
+            row,
+            f"{cells} where the table has {width}. {advice} "
+            "If the layout was misread, pass --delimiter or --header.",
+        )
+    if not usual.all():
+        place = body.place(int(usual.argmin()))
+        body.note(
+            f"{place} differs from most in its empty cells at the end. Check that it is whole."
+        )
+
+
+def _without_totals(body: Grid, options: ReadOptions) -> Grid:
+    last = body.cells.height - 1
+    if last < 2:
+        return body
+    label = next(filter(None, top_rows(body.cells.tail(1))[0]))
+    if not _TOTAL.fullmatch(label):
+        return body
+    # Total is also a company, so the figures must bear the label out.
+    reader = ValueReader(replace(body, notes=[]), options)
+    if any(_adds_up(reader, name) for name in body.cells.columns):
+        body.note(f"skipped the totals in {body.place(last)}.")
+        return body.rows(slice(last))
+    body.note(f"{body.place(last)} says {quoted(label)} but adds nothing up, so it is ranked.")
+    return body
+
+
+def _adds_up(reader: ValueReader, name: str) -> bool:
+    try:
+        values = reader.read(name).values
+    except BadCell:
+        return False
+    above = np.nan_to_num(values[:-1])
+    return int(np.count_nonzero(above)) > 1 and math.isclose(above.sum(), values[-1], rel_tol=1e-3)
