@@ -8,17 +8,15 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
-from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Mount, Route
 
-from flexsky.api.access import RequireToken
+from flexsky.api.access import AllowOrigins, RequireToken
 from flexsky.api.catalog import describe
 from flexsky.api.metrics import MEDIA_TYPE, Metrics
 from flexsky.api.openapi import openapi_document
 from flexsky.api.page import PageFiles
 from flexsky.api.problems import problem_for
 from flexsky.api.queries import QueryEndpoint
-from flexsky.api.replies import QUERY_ID_HEADER
 from flexsky.config.server import ServerSettings
 from flexsky.coordinator.source import Source
 
@@ -82,13 +80,7 @@ def create_app(
     if tokens:
         app.add_middleware(RequireToken, tokens=tokens)
     if settings.cors_origins:  # outermost, because a browser's preflight bears no token
-        app.add_middleware(
-            CORSMiddleware,
-            allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST"],
-            allow_headers=["Authorization"],
-            expose_headers=[QUERY_ID_HEADER, "Retry-After"],
-        )
+        app.add_middleware(AllowOrigins, origins=settings.cors_origins)
     return app
 
 

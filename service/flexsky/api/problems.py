@@ -53,6 +53,11 @@ UNAUTHORIZED = Problem(
     "Send one of this server's tokens in the header 'Authorization: Bearer TOKEN'.",
     headers={"WWW-Authenticate": "Bearer"},
 )
+FOREIGN_ORIGIN = Problem(
+    400,
+    "A page on another site may send GET or POST, with Authorization as its only added header, "
+    "and only from an origin in [server] cors_origins.",
+)
 SHUTTING_DOWN = Problem(
     503,
     "The server is shutting down, and the query did not finish within its grace period "

@@ -18,6 +18,7 @@ _USUAL_PORT = 8000
     metavar="N",
     help=f"The port to listen on.  [default: {_USUAL_PORT}, or any free port if that is in use]",
 )
+@server_process()
 def command(host: str, port: int | None) -> None:
     """Try flexsky on real data, with nothing to set up.
 
@@ -25,25 +26,24 @@ def command(host: str, port: int | None) -> None:
     rank 392 cars. The sources x1 and x2 are generated: long and slow, so that you can watch a
     query stop early.
     """
-    with server_process():
-        from flexsky.api.access import TOKENS_VARIABLE
-        from flexsky.api.app import create_app
-        from flexsky.api.server import run_server
-        from flexsky.cli.listening import announce, curl_line
-        from flexsky.demo.coordinator import EXAMPLE, SETTINGS, STREAMED_EXAMPLE, demo_sources
-        from flexsky_sources.serving import read_tokens
+    from flexsky.api.access import TOKENS_VARIABLE
+    from flexsky.api.app import create_app
+    from flexsky.api.server import run_server
+    from flexsky.cli.listening import announce, curl_line
+    from flexsky.demo.coordinator import EXAMPLE, SETTINGS, STREAMED_EXAMPLE, demo_sources
+    from flexsky_sources.serving import read_tokens
 
-        tokens = read_tokens(TOKENS_VARIABLE)
-        with _listen(host, port) as listener, demo_sources() as sources:
-            app = create_app(sources, SETTINGS, tokens=tokens, example=EXAMPLE)
-            announce(listener, list(sources), tokens)
-            click.echo(
-                "\nOpen that page, or ask which cars best trade thrift against power:\n\n"
-                f"  {curl_line(listener, EXAMPLE, tokens)}\n\n"
-                "Watch a query over two lists of 100,000 rows stop early:\n\n"
-                f"  {curl_line(listener, STREAMED_EXAMPLE, tokens, stream=True)}\n"
-            )
-            run_server(lambda: app, listener, SETTINGS, log_queries=False)
+    tokens = read_tokens(TOKENS_VARIABLE)
+    with _listen(host, port) as listener, demo_sources() as sources:
+        app = create_app(sources, SETTINGS, tokens=tokens, example=EXAMPLE)
+        announce(listener, list(sources), tokens)
+        click.echo(
+            "\nOpen that page, or ask which cars best trade thrift against power:\n\n"
+            f"  {curl_line(listener, EXAMPLE, tokens)}\n\n"
+            "Watch a query over two lists of 100,000 rows stop early:\n\n"
+            f"  {curl_line(listener, STREAMED_EXAMPLE, tokens, stream=True)}\n"
+        )
+        run_server(lambda: app, listener, SETTINGS, log_queries=False)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

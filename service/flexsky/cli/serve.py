@@ -12,6 +12,7 @@ import click
 from flexsky.api.process import server_process
 from flexsky.cli.table_options import table_options
 from flexsky.cli.terminal import plain
+from flexsky.errors import ConfigError
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp
@@ -66,6 +67,7 @@ _LABELS = ("name", "title", "label")
     multiple=True,
     help="A column by which a query's `params` may choose rows. Repeatable.",
 )
+@server_process()  # outside table_options, which imports NumPy
 @table_options
 def command(
     file: str | None,
@@ -89,31 +91,29 @@ def command(
       flexsky serve --config flexsky.toml --workers 2
       flexsky serve hotels.csv --id code --field name
     """
-    with server_process():
-        from flexsky.api.access import TOKENS_VARIABLE
-        from flexsky.api.server import run_server
-        from flexsky.cli.listening import announce
-        from flexsky.config import build_sources, load_config
-        from flexsky.config.server import ServerSettings
-        from flexsky_sources.serving import listen, read_tokens
+    from flexsky.api.access import TOKENS_VARIABLE
+    from flexsky.api.server import run_server
+    from flexsky.cli.listening import announce
+    from flexsky.config.server import ServerSettings
+    from flexsky_sources.serving import listen, read_tokens
+    from flexsky_sources.tables import ReadOptions
 
-        tokens = read_tokens(TOKENS_VARIABLE)
-        if file and config:
-            raise click.UsageError("Give a table or --config, not both.")
-        if file and not file.lower().endswith(".toml"):
-            settings = ServerSettings()
-            build = _table(file, read_options, id, columns, fields, filters)
-        else:
-            if id or columns or fields or filters or read_options != type(read_options)():
-                raise click.UsageError("The options from --id on are for a table, not a config.")
-            loaded = load_config(file or config or _usual_config())
-            settings, build = loaded.server, partial(build_sources, loaded)
+    tokens = read_tokens(TOKENS_VARIABLE)
+    if file and config:
+        raise click.UsageError("Give a table or --config, not both.")
+    if file and not file.lower().endswith(".toml"):
+        settings = ServerSettings()
+        build = _table(file, read_options, id, columns, fields, filters)
+    else:
+        if id or columns or fields or filters or read_options != ReadOptions():
+            raise click.UsageError("The options from --id on are for a table, not a config.")
+        settings, build = _configured(file or config)
 
-        sources = build()  # here too when workers build their own, so that a fault is told once
-        build_app = partial(_app, build if workers > 1 else lambda: sources, settings, tokens)
-        with listen(host, port) as listener:
-            announce(listener, list(sources), tokens)
-            run_server(build_app, listener, settings, workers=workers)
+    sources = build()  # here too when workers build their own, so that a fault is told once
+    build_app = partial(_app, build if workers > 1 else lambda: sources, settings, tokens)
+    with listen(host, port) as listener:
+        announce(listener, list(sources), tokens)
+        run_server(build_app, listener, settings, workers=workers)
 
 
 def _app(build: BuildSources, settings: ServerSettings, tokens: Sequence[str]) -> ASGIApp:
@@ -122,13 +122,18 @@ def _app(build: BuildSources, settings: ServerSettings, tokens: Sequence[str]) -
     return create_app(build(), settings, tokens=tokens)
 
 
-def _usual_config() -> str:
-    if not Path(_USUAL_CONFIG).exists():
+def _configured(path: str | None) -> tuple[ServerSettings, BuildSources]:
+    from flexsky.config import build_sources, load_config
+
+    if not path and not Path(_USUAL_CONFIG).exists():
         raise click.UsageError(
             f"There is no {_USUAL_CONFIG} here. Give --config FILE or a table such as hotels.csv, "
             "or try `flexsky demo`."
         )
-    return _USUAL_CONFIG
+    config = load_config(path := path or _USUAL_CONFIG)
+    if not config.sources:
+        raise ConfigError(f"{path} has no sources. Add a [sources.NAME] table with a url.")
+    return config.server, partial(build_sources, config)
 
 
 def _table(
