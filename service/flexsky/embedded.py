@@ -1,6 +1,7 @@
 """The coordinator inside the caller's own program, over the caller's own page generators."""
 
 import asyncio
+import inspect
 from collections.abc import AsyncGenerator, AsyncIterator, Mapping
 from contextlib import aclosing, asynccontextmanager
 from dataclasses import KW_ONLY, dataclass, field
@@ -41,6 +42,8 @@ class RankedList:
                 "from the top. Leave out the parentheses, or use a lambda.",
                 field="pages",
             )
+        if inspect.isgeneratorfunction(self.pages) or inspect.iscoroutinefunction(self.pages):
+            raise QueryError("'pages' must be an `async def` that uses `yield`.", field="pages")
         choices = {"order": get_args(Order), "scale": get_args(Scale), "repeats": ("error", "skip")}
         for name, allowed in choices.items():
             if getattr(self, name) not in allowed:

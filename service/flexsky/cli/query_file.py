@@ -1,6 +1,5 @@
 """Answers `flexsky query FILE`, with the file's columns as lists in this process."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import aclosing
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import click
 
 from flexsky.blocking import wait_for
-from flexsky.cli.output.progress import progress_bars
+from flexsky.cli.output.progress import is_watched, progress_bars
 from flexsky.cli.output.sheet import Answer, file_value
 from flexsky.cli.query_flags import ListFlag, with_list_names
 from flexsky.cli.terminal import plain
@@ -16,13 +15,11 @@ from flexsky.coordinator.limits import LOCAL_LIMITS
 from flexsky.coordinator.run import run_query
 from flexsky.coordinator.source import Source
 from flexsky.errors import QueryError, suggest
-from flexsky.local import table_sources
+from flexsky.local import label_column, table_sources
 from flexsky.query import Query, parse_query
 from flexsky.results import Result
 from flexsky_sources.ranking import exact_value
 from flexsky_sources.tables import ReadOptions, Table, read_table
-
-_NAME_LIKE = re.compile(r"(name|title|label)$", re.IGNORECASE)
 
 
 def ask_file(
@@ -38,8 +35,10 @@ def ask_file(
     table = read_table(path, read_options)
     names = [table.resolve(each.name) for each in lists]
     params = {table.resolve(name): text for name, text in filters.items()}
-    if id is None and table.format == "trec":
-        id = "docno"
+    if table.format == "trec":
+        id = id or "docno"
+        if "qid" not in params and len(set(table.texts("qid"))) > 1:
+            raise QueryError("This run holds several queries. Choose one with --filter qid=VALUE.")
     id = id and table.resolve(id)
     refs = [
         {"name": name, "order": each.order, "params": params}
@@ -47,7 +46,7 @@ def ask_file(
     ]
     query = parse_query({"sources": refs, **with_list_names(options, names)})
     chosen = _chosen_rows(table, params)
-    shown = [table.resolve(name) for name in fields] or _name_like(table, [id, *names, *params])
+    shown = [table.resolve(name) for name in fields] or label_column(table, [id, *names, *params])
     sources = table_sources(table, id=id, columns=names, fields=shown, filters=list(params))
     for note in table.notes:
         click.echo(f"Note: {plain(note)}", err=True)
@@ -58,7 +57,7 @@ def ask_file(
     if id is None:
         rows = {number: int(number) - 1 for number in wanted}
     else:
-        ids = table.texts(id) if params else table.ids(id)
+        ids = table.texts(id)
         rows = {label: row for row in chosen if (label := str(ids[row])) in wanted}
     columns = [table.column(name) for name in names]
     values = {
@@ -69,8 +68,9 @@ def ask_file(
 
 
 async def _run(query: Query, sources: Mapping[str, Source]) -> Result:
+    events = run_query(query, sources, LOCAL_LIMITS, eager=is_watched())
     with progress_bars() as show:
-        async with aclosing(run_query(query, sources, LOCAL_LIMITS, eager=False)) as events:
+        async with aclosing(events):
             async for event in events:
                 show(event)
     assert isinstance(event, Result)
@@ -87,15 +87,3 @@ def _chosen_rows(table: Table, filters: Mapping[str, str]) -> Sequence[int]:
             raise QueryError(f"No row has {wanted!r} in the column {name!r}. {hint}")
         rows = [row for row in rows if texts[row] == wanted]
     return rows
-
-
-def _name_like(table: Table, taken: Sequence[str | None]) -> list[str]:
-    """The column that best tells rows apart for a reader, if any does."""
-    free = [name for name in table.names if name not in taken]
-    if named := [name for name in free if _NAME_LIKE.search(name)]:
-        return named[:1]
-    rankable = table.rankable() if free else []
-    for name in free:
-        if name not in rankable and 2 * len(set(table.texts(name))) > len(table):
-            return [name]
-    return []

@@ -34,9 +34,9 @@ class _Reading:
     async def advance(self) -> bool:
         """Add the generator's next page to `rows`. False at its end."""
         if not self._task.done():
+            self._ready.clear()
             self._wanted.set()
             await self._ready.wait()
-            self._ready.clear()
         if self.rows or not self._task.done():
             return True
         if self._task.cancelled():

@@ -8,10 +8,14 @@ from flexsky.cli.terminal import plain
 from flexsky.results import Event, Progress
 
 
+def is_watched() -> bool:
+    return sys.stderr.isatty()
+
+
 @contextmanager
 def progress_bars() -> Iterator[Callable[[Event], None]]:
     """Yields the function to call with each event."""
-    if not sys.stderr.isatty():
+    if not is_watched():
         yield lambda event: None
         return
 

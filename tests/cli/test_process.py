@@ -1,0 +1,69 @@
+"""What only a real process shows: terminals, pipes, signals and imports."""
+
+import asyncio
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+from flexsky.api.app import create_app
+from flexsky.connectors.generator import GeneratorConnector
+from flexsky.coordinator.source import Source, SourceOptions
+from tests.support.servers import FLEXSKY, serve_app
+
+SKYLINE = ["query", "cars.csv", "--max", "mpg", "--max", "hp", "-k", "1"]
+
+
+def test_progress_goes_to_a_terminal_and_never_into_the_data(folder):
+    (folder / "t.json").write_text(json.dumps([{"[/n]\x07": 1}]))
+    ours, theirs = pty.openpty()
+    command = [*FLEXSKY, "query", "t.json", "--min", "[/n]\x07", "--format", "json"]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=environment) as run:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+            while chunk := terminal.read(4096):
+                shown += chunk
+        assert json.load(run.stdout)["status"] == "exact"
+    assert b"confirmed" in shown
+    assert rb"[/n]\x07" in shown
+
+
+def test_a_closed_pipe_gives_no_traceback(folder):
+    reading, writing = os.pipe()
+    os.close(reading)
+    run = subprocess.run([*FLEXSKY, *SKYLINE], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (run.returncode, run.stderr) == (1, b"")
+
+
+def test_ctrl_c_gives_no_traceback():
+    asked = threading.Event()
+
+    async def hangs():
+        asked.set()
+        yield await asyncio.Event().wait()
+
+    source = Source("a", GeneratorConnector(hangs), SourceOptions(order="asc", timeout=None))
+    with serve_app(create_app({"a": source})) as url:
+        command = [*FLEXSKY, "query", "--server", url, "--source", "a"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE) as run:
+            assert asked.wait(60)
+            run.send_signal(signal.SIGINT)
+            assert (run.stderr.read(), run.wait()) == (b"", 130)
+
+
+def test_a_query_of_a_file_loads_no_web_stack_and_survives_an_ascii_locale(folder):
+    (folder / "t.csv").write_text("name,n\nZürich,1\n", encoding="utf-8")
+    command = [sys.executable, "-X", "importtime", *FLEXSKY[1:], "query", "t.csv", "--min", "n"]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    run = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
+    loaded = {line.split()[-1] for line in run.stderr.splitlines()}
+    assert "numpy" in loaded
+    assert not loaded & {"fastapi", "starlette", "uvicorn", "httpx", "highspy", "rich.console"}
+    assert r"Z\xfcrich" in run.stdout

@@ -1,0 +1,79 @@
+import json
+from importlib.resources import files
+
+import pytest
+
+from flexsky.api.app import create_app
+from flexsky.connectors.generator import GeneratorConnector
+from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.local import table_sources
+from flexsky_sources.tables import read_table
+from tests.support.servers import free_port, serve_app
+
+TOKEN = "a-token-for-these-tests"
+
+
+async def failing():
+    yield [("1", 1)]
+    raise ConnectionError("gone")
+
+
+@pytest.fixture(scope="module")
+def url():
+    cars = read_table(str(files("flexsky.demo") / "cars.csv"))
+    sources = table_sources(cars, fields=["name"], filters=["yr"])
+    sources["flaky"] = Source("flaky", GeneratorConnector(failing), SourceOptions(order="asc"))
+    with serve_app(create_app(sources, tokens=[TOKEN])) as url:
+        yield url
+
+
+@pytest.fixture
+def server(url, monkeypatch):
+    monkeypatch.setenv("FLEXSKY_TOKEN", TOKEN)
+    return f"--server {url}"
+
+
+@pytest.mark.parametrize("more", ["", "--filter YR=80", "--scale rank", "--operator po"])
+def test_a_server_prints_what_the_file_does(query, server, more):
+    line = f"--max MPG --max hp -k 3 --weight Mpg=2 --spread 20% --complete --format csv {more}"
+    remote = query(f"{server} --source accel {line}").stdout
+    assert remote == query(f"cars.csv --min accel {line}").stdout
+    assert remote.count("\n") > 3
+
+
+def test_an_unread_value_is_shown_by_its_bounds(query, server):
+    line = f"{server} --max mpg --max hp -k 1 --weight mpg=99 --page-size 2"
+    (item,) = json.loads(query(f"{line} --format json").stdout)["items"]
+    low, high = item["bounds"]["hp"]
+    assert f"mazda glc  46.6  [{low:g}, {high:g}]" in query(line).stdout
+
+
+def test_a_failing_source_is_an_error_unless_a_partial_answer_is_allowed(query, server):
+    assert "'flaky'" in query(f"{server} --source flaky", status=1).stderr
+    assert "a source failed" in query(f"{server} --source flaky --allow-partial", status=3).stderr
+
+
+def test_a_missing_token_names_the_variable(query, server, monkeypatch):
+    monkeypatch.delenv("FLEXSKY_TOKEN")
+    assert "FLEXSKY_TOKEN" in query(f"{server} --source mpg", status=1).stderr
+
+
+def test_a_server_that_is_down_is_named(query):
+    url = f"http://127.0.0.1:{free_port()}"
+    assert url in query(f"--server {url} --source mpg", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "message"),
+    [
+        ("", 2, "--source"),
+        ("cars.csv --max mpg", 2, "not both"),
+        ("--source mpg --id name", 2, "--id"),
+        ("--source mpg --header 0", 2, "--header"),
+        ("--source mgp", 1, "Did you mean 'mpg'?"),
+        ("--source mpg --filter year=80", 1, "Did you mean 'yr'?"),
+        ("--source mpg --field title", 0, "No result has a field 'title'"),
+    ],
+)
+def test_a_mistake_gets_a_message(query, server, line, status, message):
+    assert message in query(f"{server} {line}", status=status).stderr
