@@ -30,6 +30,7 @@ def test_serve_finds_its_config_takes_tokens_and_logs_each_query(lists, tmp_path
     write_config(tmp_path, lists, "max_k = 5")
     environment = os.environ | {"FLEXSKY_TOKENS": "s3cret, other"}
     with run_flexsky("serve", cwd=tmp_path, env=environment) as (url, process):
+        assert url in output(process)
         with connect(url) as client:
             problem(client.post("/ndk", json=PAPER), 401)
             client.headers["Authorization"] = "Bearer s3cret"
@@ -42,7 +43,6 @@ def test_serve_finds_its_config_takes_tokens_and_logs_each_query(lists, tmp_path
     assert ids(answered.json()) == SKYLINE
     assert [line["outcome"] for line in lines] == ["exact", "invalid"]
     assert lines[0]["query_id"] == answered.headers["x-query-id"]
-    assert url in printed
     assert not re.search("s3cret|Traceback|Warning", printed)
 
 
@@ -105,6 +105,12 @@ def test_the_demo_prints_commands_that_work_and_stops_cleanly():
         assert all(item["fields"]["name"] for item in json.loads(cars)["items"])
         assert "event: confirmed" in generated
         assert 0 < json.loads(generated.rpartition("data: ")[2])["stats"]["rows"] < 20_000
+
+        _, *others = client.get("/sources").json()["examples"]
+        assert [client.post("/ndk", json=each["query"]).status_code for each in others] == [
+            200,
+            200,
+        ]
 
         query = {"sources": ["accel", "mpg", "hp"], "k": 3, "weights": {"mpg": 2}, "spread": 0.2}
         result = client.post("/ndk", json=query).json()

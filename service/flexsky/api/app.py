@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
+from functools import cache, partial
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -11,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Mount, Route
 
 from flexsky.api.access import AllowOrigins, RequireToken
-from flexsky.api.catalog import describe
+from flexsky.api.catalog import Example, describe
 from flexsky.api.metrics import MEDIA_TYPE, Metrics
 from flexsky.api.openapi import openapi_document
 from flexsky.api.page import PageFiles
@@ -29,18 +30,21 @@ def create_app(
     *,
     tokens: Sequence[str] = (),
     example: dict[str, Any] | None = None,
+    examples: Sequence[Example] = (),
 ) -> FastAPI:
     """The app takes over `sources`, and closes them when it stops.
 
     It reads no source until a query does, so it starts whether or not they are up.
-    `example` is the query that the page opens on and the OpenAPI document shows.
+    `example` is the query that the page and the OpenAPI document show. Given `examples`, the
+    page offers those, and opens on the first.
     """
-    catalog = describe(sources, example)
+    catalog = describe(sources, example, examples)
     metrics = Metrics()
     for name, source in sources.items():
         source.observer = metrics.observer(name)
     queries = QueryEndpoint(sources, settings, metrics)
     page = PageFiles()
+    document = cache(partial(openapi_document, catalog, secured=bool(tokens)))
 
     async def list_sources(request: Request) -> Response:
         return Response(catalog.encode(), media_type="application/json")
@@ -52,7 +56,7 @@ def create_app(
         return Response(metrics.render(), media_type=MEDIA_TYPE)
 
     async def openapi(request: Request) -> Response:
-        return JSONResponse(app.openapi())
+        return JSONResponse(document())
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -76,7 +80,7 @@ def create_app(
         openapi_url=None,  # and so no /docs, which would load scripts from another host
         redirect_slashes=False,
     )
-    app.openapi = lambda: openapi_document(catalog, secured=bool(tokens))  # type: ignore[method-assign]
+    app.openapi = document  # type: ignore[method-assign]
     if tokens:
         app.add_middleware(RequireToken, tokens=tokens)
     if settings.cors_origins:  # outermost, because a browser's preflight bears no token

@@ -1,6 +1,6 @@
 """What `GET /sources` says: all that a query needs to know, and no URL or secret."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any
@@ -27,19 +27,31 @@ class SourceInfo:
 
 
 @dataclass(frozen=True, slots=True)
+class Example:
+    """A query that the page offers by its title."""
+
+    title: str
+    query: dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
 class Catalog:
-    """The sources that a query can name, and a query that works on them."""
+    """The sources that a query can name, and queries that work on them."""
 
     sources: list[SourceInfo]
     example: dict[str, Any]
+    examples: list[Example]
 
     def encode(self) -> bytes:
         return msgspec.json.Encoder(decimal_format="number").encode(self)
 
 
-def describe(sources: Mapping[str, Source], example: dict[str, Any] | None) -> Catalog:
+def describe(
+    sources: Mapping[str, Source], example: dict[str, Any] | None, examples: Sequence[Example]
+) -> Catalog:
     infos = [
         SourceInfo(name, each.order, each.reversible, each.scale, each.range, dict(each.params))
         for name, each in ((name, source.options) for name, source in sources.items())
     ]
-    return Catalog(infos, example or {"sources": list(sources)[:2], "k": 3, "spread": 0.2})
+    example = example or {"sources": list(sources)[:2], "k": 3, "spread": 0.2}
+    return Catalog(infos, example, list(examples))

@@ -112,5 +112,6 @@ class QueryEndpoint:
 async def _leaves_within(seconds: float, receive: Receive) -> bool:
     with suppress(TimeoutError):
         async with asyncio.timeout(seconds):
-            return (await receive())["type"] == "http.disconnect"
+            await receive()  # after the body, the only message is the client's leaving
+            return True
     return False

@@ -30,18 +30,18 @@ def command(host: str, port: int | None) -> None:
     from flexsky.api.app import create_app
     from flexsky.api.server import run_server
     from flexsky.cli.listening import announce, curl_line
-    from flexsky.demo.coordinator import EXAMPLE, SETTINGS, STREAMED_EXAMPLE, demo_sources
+    from flexsky.demo.coordinator import CARS_QUERY, EXAMPLES, LONG_QUERY, SETTINGS, demo_sources
     from flexsky_sources.serving import read_tokens
 
     tokens = read_tokens(TOKENS_VARIABLE)
     with _listen(host, port) as listener, demo_sources() as sources:
-        app = create_app(sources, SETTINGS, tokens=tokens, example=EXAMPLE)
+        app = create_app(sources, SETTINGS, tokens=tokens, example=CARS_QUERY, examples=EXAMPLES)
         announce(listener, list(sources), tokens)
         click.echo(
             "\nOpen that page, or ask which cars best trade thrift against power:\n\n"
-            f"  {curl_line(listener, EXAMPLE, tokens)}\n\n"
+            f"  {curl_line(listener, CARS_QUERY, tokens)}\n\n"
             "Watch a query over two lists of 100,000 rows stop early:\n\n"
-            f"  {curl_line(listener, STREAMED_EXAMPLE, tokens, stream=True)}\n"
+            f"  {curl_line(listener, LONG_QUERY, tokens, stream=True)}\n"
         )
         run_server(lambda: app, listener, SETTINGS, log_queries=False)
 

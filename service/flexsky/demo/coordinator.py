@@ -1,11 +1,11 @@
-"""The demo's coordinator: its sources, and the query that it suggests."""
+"""The demo's coordinator: its sources, and the queries that it suggests."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import httpx
 
+from flexsky.api.catalog import Example
 from flexsky.config.server import ServerSettings
 from flexsky.connectors.native import NativeConnector
 from flexsky.coordinator.source import Source, SourceOptions
@@ -14,8 +14,13 @@ from flexsky.errors import FlexskyError
 from flexsky.vocabulary import Order, Scale
 
 SETTINGS = ServerSettings(grace_seconds=0.5)  # Ctrl-C on a demo means now
-EXAMPLE: dict[str, Any] = {"sources": ["mpg", "hp"], "k": 3, "spread": 0.3}
-STREAMED_EXAMPLE: dict[str, Any] = {"sources": ["x1", "x2"], "k": 3, "spread": 0.1}
+CARS_QUERY = {"sources": ["mpg", "hp"], "k": 3, "spread": 0.3}
+LONG_QUERY = {"sources": ["x1", "x2"], "k": 10, "spread": 0.1}
+EXAMPLES = [
+    Example("Thrift against power", CARS_QUERY),
+    Example("Thrift matters more", CARS_QUERY | {"spread": "full", "constraints": ["mpg >= hp"]}),
+    Example("Stop early in 100,000 rows", LONG_QUERY),
+]
 
 _CARS: dict[str, Order] = {"mpg": "desc", "hp": "desc", "accel": "asc", "weight": "asc"}
 
