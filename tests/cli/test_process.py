@@ -26,7 +26,7 @@ def test_progress_goes_to_a_terminal_and_never_into_the_data(folder):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=environment) as run:
         os.close(theirs)
         shown = b""
-        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
             while chunk := terminal.read(4096):
                 shown += chunk
         assert json.load(run.stdout)["status"] == "exact"

@@ -88,7 +88,7 @@ def ndk(
     ]
     labels = None if id is None else read_labels(str(id), frame.column(str(id), "id"))
     count = _row_count(columns, labels)
-    rows = _rows_that_matter(columns, query) if count else np.arange(0)
+    rows = _rows_that_matter(columns, query)
     ids = rows + 1 if labels is None else np.array([labels[row] for row in rows], dtype=object)
     shared = Rows(ids)
     sources = {
@@ -125,23 +125,21 @@ def _row_count(columns: Sequence[Numbers], labels: Sequence[str] | None) -> int:
 
 
 def _rows_that_matter(columns: Sequence[Numbers], query: Query) -> NDArray[np.intp]:
-    rows = np.arange(len(columns[0].rough))
     if query.scale == "rank":  # every row takes up a position
-        return rows
+        return np.arange(len(columns[0].rough))
     costs = [
         column.rough if ref.order == "asc" else -column.rough
         for column, ref in zip(columns, query.sources, strict=True)
     ]
-    gaps = np.logical_or.reduce([np.isnan(cost) for cost in costs])
-    if not gaps.any():
+    if not any(column.has_gaps for column in columns):
         rows = contenders(costs, query.k)
     elif query.missing == "exclude":
-        rows = rows[~gaps]
-        rows = rows[contenders([cost[rows] for cost in costs], query.k)]
+        whole = np.flatnonzero(~np.isnan(costs).any(axis=0))
+        rows = whole[contenders([cost[whole] for cost in costs], query.k)]
     else:
         # An absent value ties with the column's worst, so the worst must not seem to beat it.
-        worst = [np.nan_to_num(np.fmax.reduce(cost)) for cost in costs]
-        rows = contenders(list(map(np.fmin, costs, worst)), query.k)
+        filled = [np.fmin(cost, np.nan_to_num(np.fmax.reduce(cost))) for cost in costs]
+        rows = contenders(filled, query.k)
     # The extremes fix each list's range, and with it the scale and the cost of absence.
-    extremes = [row for column in columns for row in column.extremes()]
+    extremes = [row for column in columns for row in column.extremes]
     return np.union1d(rows, np.array(extremes, dtype=np.intp))

@@ -28,15 +28,9 @@ class Numbers:
     name: str
     cells: NDArray[Any]
     rough: NDArray[np.float64]
-    places: int = 0
-
-    def extremes(self) -> list[int]:
-        """The rows of the lowest and the highest value."""
-        low, high = np.fmin.reduce(self.rough), np.fmax.reduce(self.rough)
-        if np.isnan(low):
-            return []
-        lows, highs = np.flatnonzero(self.rough == low), np.flatnonzero(self.rough == high)
-        return [lows[self.cells[lows].argmin()], highs[self.cells[highs].argmax()]]
+    places: int
+    extremes: list[int]  # the rows of the lowest and the highest value, if there is any
+    has_gaps: bool
 
     def exact(self, rows: NDArray[np.intp]) -> Column:
         cells, rough = self.cells[rows], self.rough[rows]
@@ -69,10 +63,11 @@ def read_numbers(name: str, column: Any) -> Numbers:
         rough = np.ascontiguousarray(cells, dtype=np.float64)
     if nulls is not None:
         rough = np.where(nulls, np.nan, rough)
-    if (infinite := np.isinf(rough)).any():
-        row = int(infinite.argmax())
+    extremes, has_gaps = _extremes(cells, rough)
+    if np.isinf(rough[extremes]).any():
+        row = int(np.isinf(rough).argmax())
         raise _fault(name, row, f"holds {cells[row]!s:.40}, and only finite floats can be ranked")
-    return Numbers(name, cells, rough, places)
+    return Numbers(name, cells, rough, places, extremes, has_gaps)
 
 
 def read_labels(name: str, column: Any) -> list[str]:
@@ -98,6 +93,19 @@ def _cells(name: str, column: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | No
     spread = np.zeros(len(nulls), cells.dtype)
     spread[~nulls] = cells
     return spread, nulls
+
+
+def _extremes(cells: NDArray[Any], rough: NDArray[np.float64]) -> tuple[list[int], bool]:
+    """The rows of the lowest and the highest value, and whether any row has no value."""
+    if not len(cells):
+        return [], False
+    first = int(rough.argmin())  # which stops at a NaN, and so saves a pass to look for them
+    if np.isnan(rough[first]):
+        rows = np.flatnonzero(~np.isnan(rough))
+        return rows[_extremes(cells[rows], rough[rows])[0]].tolist(), True
+    if cells.dtype == np.float64:
+        return [first, int(rough.argmax())], False
+    return [int(cells.argmin()), int(cells.argmax())], False
 
 
 def _ticks(times: NDArray[Any]) -> tuple[NDArray[np.int64], int]:
