@@ -26,6 +26,7 @@ class Allowance:
         self._started = time.monotonic()
         self._budget, self._limits = budget, limits
         self._deadline = self._started + _tighter(budget.seconds, limits.max_seconds)
+        self._revoked = False
         self.rows = _tighter(budget.rows, limits.max_rows)
         self.requests = _tighter(budget.requests, None)
 
@@ -38,12 +39,16 @@ class Allowance:
         return self._deadline - time.monotonic()
 
     def checkpoint(self) -> None:
-        if self.seconds <= 0:
+        if self._revoked or self.seconds <= 0:
             raise Spent("seconds")
+
+    def ensure(self, seconds: float) -> None:
+        """Leave at least this long for the last steps."""
+        self._deadline = max(self._deadline, time.monotonic() + seconds)
 
     def revoke(self) -> None:
         """Stop any engine work that is still running in a thread."""
-        self._deadline = -math.inf
+        self._revoked = True
 
     def take_request(self) -> None:
         if self.requests < 1:

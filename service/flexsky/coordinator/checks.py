@@ -69,7 +69,7 @@ class ListCheck:
         return rows
 
     def _check_description(self, page: Page) -> None:
-        place = f"the page after row {self.received:,}" if self.received else "its first page"
+        place = page_after(self.received)
         if (
             page.order
             and page.order != self.order
@@ -151,6 +151,10 @@ class ListCheck:
 
     def _fault(self, problem: str) -> SourceError:
         return SourceError(f"Source {self._source!r}: {problem}.", source=self._source)
+
+
+def page_after(rows: int) -> str:
+    return f"the page after row {rows:,}" if rows else "its first page"
 
 
 def _select(rows: Rows, places: Ints) -> Rows:

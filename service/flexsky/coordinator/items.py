@@ -68,7 +68,8 @@ def _values(intake: Intake, columns: list[list[int]]) -> Iterator[_Values]:
         best, worst = ranked.number(ranked.threshold), ranked.number(WORST)
         open_ends[label] = (best, worst) if ranked.order == "asc" else (worst, best)
     for marks in columns:
-        values, bounds, absent = described = ({}, {}, [])  # type: ignore[var-annotated]
+        described: _Values = ({}, {}, [])
+        values, bounds, absent = described
         for (label, ranked), mark in zip(lists, marks, strict=True):
             values[label] = None if mark == WORST else ranked.number(mark)
             if mark == WORST and ranked.ended:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from flexsky.coordinator.intake import Intake
-from flexsky.engine.ranked_list import BEST, FIRST, RankedList
+from flexsky.engine.ranked_list import BEST, FIRST, WORST, RankedList
 from flexsky.query import Query
 from flexsky.results import Notice
 
@@ -47,8 +47,8 @@ def _mixed_units(intake: Intake) -> Iterator[Notice]:
 
 def _span(ranked: RankedList) -> float:
     """Over the range where there is one, and otherwise over the rows read."""
-    if ranked.bounded and ranked.costs[BEST] > float("-inf"):
-        return ranked.costs.item(0) - ranked.costs.item(BEST)  # type: ignore[no-any-return]
+    if ranked.bounds is not None or ranked.scale == "rank":
+        return ranked.costs.item(WORST) - ranked.costs.item(BEST)
     if not ranked.depth:
         return 0
-    return ranked.costs.item(BEST + ranked.depth) - ranked.costs.item(FIRST)  # type: ignore[no-any-return]
+    return ranked.costs.item(BEST + ranked.depth) - ranked.costs.item(FIRST)

@@ -13,6 +13,7 @@ from flexsky.results import ListInfo, Notice, Progress, RegionInfo, Result, Sour
 from flexsky.vocabulary import StoppedBy
 
 _MOST_POSSIBLE = 1_000
+_LAST_CHECK_SECONDS = 0.04
 
 
 def progress(reading: Reading) -> Progress:
@@ -34,10 +35,12 @@ def conclude(reading: Reading) -> Result:
     query, engine, intake = reading.query, reading.engine, reading.intake
     warnings = list(notices(query, intake))
     explanations = None
+    obstacle = _obstacle(reading)
+    reading.allowance.ensure(_LAST_CHECK_SECONDS)
     try:
         if not engine.done:
             engine.check(thorough=True)
-        stopped_by = None if reading.finished else _why_unfinished(reading)
+        stopped_by = None if reading.finished else obstacle
         if stopped_by is None and (query.explain or query.operator == "po"):
             explanations = _explain(reading, warnings)
     except Spent:
@@ -64,7 +67,8 @@ def conclude(reading: Reading) -> Result:
     )
 
 
-def _why_unfinished(reading: Reading) -> StoppedBy:
+def _obstacle(reading: Reading) -> StoppedBy:
+    """What stopped the reading, supposing that it is unfinished."""
     if reading.allowance.seconds <= 0:
         return "seconds"
     if reading.starved or (reading.wants_more and reading.allowance.requests < 1):

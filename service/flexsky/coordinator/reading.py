@@ -9,12 +9,13 @@ import numpy as np
 
 from flexsky.connectors.base import Page, SourceUnavailable
 from flexsky.coordinator.budget import Allowance, Spent
+from flexsky.coordinator.checks import page_after
 from flexsky.coordinator.intake import Intake
 from flexsky.coordinator.offload import compute
 from flexsky.coordinator.reader import ListReader
 from flexsky.coordinator.resolve import ListSpec
 from flexsky.engine import planner
-from flexsky.engine.arrays import Bools
+from flexsky.engine.arrays import Bools, rows_with_any
 from flexsky.engine.engine import Engine
 from flexsky.engine.region import Region
 from flexsky.errors import SourceError
@@ -47,7 +48,8 @@ class Reading:
         self.readers = [ListReader(spec, allowance, page_size) for spec in specs]
         self.failures: dict[str, str] = {}  # by list
         self.growing_depths: list[int] | None = None
-        self.starved = False  # whether there was more to read, but no budget for it
+        self.starved = False  # whether a request was refused for want of budget
+        self.wants_more = True
         self._aim([1 if page_size else planner.first_page(query.k)] * len(specs))
 
     @property
@@ -123,16 +125,10 @@ class Reading:
             except Spent:
                 self.starved = True
             except SourceError as error:
-                name = reader.spec.source.name
-                place = (
-                    f"the page after row {reader.offset:,}" if reader.offset else "its first page"
-                )
-                error.source = name
-                error.detail = f"Source {name!r} failed at {place}: {error.detail.rstrip('.')}."
-                error.args = (error.detail,)
+                placed = _placed(error, reader)
                 if self._is_fatal(error):
-                    raise
-                self.failures[reader.spec.label] = error.detail
+                    raise placed from error.__cause__
+                self.failures[reader.spec.label] = placed.detail
         return pages
 
     def _feed(self, pages: list[tuple[int, Page]]) -> None:
@@ -155,12 +151,13 @@ class Reading:
             return [0] * len(wanted)
         totals = [check.total for check in self.intake.checks]
         round_trips = [reader.round_trip for reader in self.readers]
-        return planner.plan(self.engine, wanted, totals, round_trips, self.query.page_size)
+        fixed_pages = self.query.page_size is not None
+        return planner.plan(self.engine, wanted, totals, round_trips, fixed_pages=fixed_pages)
 
     def _wanted(self) -> Bools:
         """The lists that can be read on, and whose rows may help."""
         engine = self.engine
-        readable = np.array([not reader.stopped for reader in self.readers])
+        readable: Bools = np.array([not reader.stopped for reader in self.readers])
         if not engine.done and not (engine.needed() & readable).any():
             engine.check(thorough=True)  # the last word must not rest on a check that was put off
         if engine.done:
@@ -171,13 +168,21 @@ class Reading:
         return wanted if wanted.any() else engine.needed_by_rivals() & readable
 
     def _lacked_by_results(self) -> Bools:
-        return self.engine.lacking(self.engine.buffer.confirmed).any(axis=1) & self._complete
+        return rows_with_any(self.engine.lacking(self.engine.buffer.confirmed)) & self._complete
 
     def _aim(self, rows: Sequence[int]) -> None:
         share = min(self.allowance.rows / max(sum(rows), 1), 1)
         for reader, count in zip(self.readers, rows, strict=True):
             reader.aim(max(int(count * share), 1) if count else 0)
         self.wants_more = any(rows)
+
+
+def _placed(error: SourceError, reader: ListReader) -> SourceError:
+    """The same error, naming the source and the place."""
+    name, cause = reader.spec.source.name, error.detail.rstrip(".")
+    placed = type(error)(f"Source {name!r} failed at {page_after(reader.offset)}: {cause}.")
+    placed.source = name
+    return placed
 
 
 async def _wait(

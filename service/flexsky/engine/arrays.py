@@ -1,7 +1,7 @@
 """Array types, and room for arrays that grow a page at a time."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,18 @@ def with_room(array: NDArray[_T], size: int, fill: int = 0) -> NDArray[_T]:
     larger = np.full((*array.shape[:-1], max(size, 2 * held)), fill, array.dtype)
     larger[..., :held] = array
     return larger
+
+
+def rows_with_any(mask: Bools) -> Bools:
+    return cast(Bools, np.logical_or.reduce(mask, axis=1))
+
+
+def columns_with_any(mask: Bools) -> Bools:
+    return cast(Bools, np.logical_or.reduce(mask, axis=0))
+
+
+def columns_with_all(mask: Bools) -> Bools:
+    return cast(Bools, np.logical_and.reduce(mask, axis=0))
 
 
 def smallest(values: NDArray[Any], count: int) -> Ints:

@@ -76,7 +76,7 @@ class Buffer:
 
     def unread(self, slots: Ints) -> Bools:
         """For each list, which of the objects it has not shown."""
-        return self.worst(slots) == WORST  # type: ignore[no-any-return]
+        return np.equal(self.worst(slots), WORST)
 
     def _close(self, slots: Ints, state: int) -> None:
         if len(slots):

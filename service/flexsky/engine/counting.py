@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flexsky.engine.arrays import Checkpoint, Ints, smallest
+from flexsky.engine.arrays import Bools, Checkpoint, Ints, columns_with_all, smallest
 
 Points = NDArray[Any]
 
@@ -40,7 +40,7 @@ class Counter:
         if rivals.shape[1] >= k:
             # Whatever lies above all of the k most central rivals is done, and that is often most.
             pivot = rivals.take(smallest(_total(rivals), k), axis=1).max(axis=1, keepdims=True)
-            counts[(pivot <= targets).all(axis=0)] = k
+            counts[columns_with_all(pivot <= targets)] = k
             self.tests += len(counts)
         rest = np.flatnonzero(counts == 0)
         if len(rest):
@@ -58,8 +58,11 @@ class Counter:
     def _compare_all(self, rivals: Points, targets: Points) -> Ints:
         self.tests += rivals.shape[1] * targets.shape[1]
         if rivals.shape[1] < targets.shape[1]:  # NumPy is quickest along a long last axis
-            return (rivals[:, :, None] <= targets[:, None, :]).all(axis=0).sum(axis=0)  # type: ignore[no-any-return]
-        return (rivals[:, None, :] <= targets[:, :, None]).all(axis=0).sum(axis=1)  # type: ignore[no-any-return]
+            pairs = columns_with_all(rivals[:, :, None] <= targets[:, None, :]).T
+        else:
+            pairs = columns_with_all(rivals[:, None, :] <= targets[:, :, None])
+        counts: Ints = pairs.sum(axis=1)
+        return counts
 
     def _sweep(self, rivals: Points, targets: Points, k: int) -> Ints:
         """In the plane, the k-th lowest y among the rivals up to each x forms a staircase."""
@@ -127,15 +130,17 @@ class Counter:
         return np.concatenate(counts)
 
 
-def within_reach(rivals: Points, targets: Points) -> NDArray[np.bool_]:
+def within_reach(rivals: Points, targets: Points) -> Bools:
     """Rules out the rivals that are above every target on some corner."""
-    return (rivals <= targets.max(axis=1, keepdims=True)).all(axis=0)  # type: ignore[no-any-return]
+    return columns_with_all(rivals <= targets.max(axis=1, keepdims=True))
 
 
 def _is_small(rivals: Points, targets: Points) -> bool:
-    return rivals.size * targets.shape[1] <= _FEW_COMPARISONS or targets.shape[1] <= 2
+    count: int = targets.shape[1]
+    return count <= 2 or count * rivals.size <= _FEW_COMPARISONS
 
 
 def _total(points: Points) -> Points:
     """Adds in one fixed order, so that rounding cannot give a lower point a higher total."""
-    return reduce(np.add, points)  # type: ignore[no-any-return]
+    total: Points = reduce(np.add, points)
+    return total

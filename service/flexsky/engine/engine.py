@@ -9,7 +9,15 @@ from decimal import Decimal
 
 import numpy as np
 
-from flexsky.engine.arrays import Bools, Checkpoint, Floats, Ints, smallest
+from flexsky.engine.arrays import (
+    Bools,
+    Checkpoint,
+    Floats,
+    Ints,
+    columns_with_any,
+    rows_with_any,
+    smallest,
+)
 from flexsky.engine.buffer import Buffer
 from flexsky.engine.dominance import Judge
 from flexsky.engine.front import Front
@@ -45,13 +53,17 @@ class Engine:
         self.witnesses: Ints = np.zeros(0, np.intp)
         self._exclude = missing == "exclude"
         # A list without weight still decides who takes part, if absent ids are excluded.
-        self.relevant: Bools = self.corners.support.any(axis=0) | self._exclude
-        self._witnessed = np.zeros(len(self.lists), bool)
+        self.relevant: Bools = self.corners.weighted | self._exclude
+        self._witnessed: Bools = np.zeros(len(self.lists), bool)
         self._unswept_rows = 0
 
     @property
     def done(self) -> bool:
         return not self.growing and not len(self.buffer.open)
+
+    @property
+    def _unended(self) -> Bools:
+        return np.array([not ranked.ended for ranked in self.lists])
 
     def describe(self, index: int, ranked: RankedList) -> None:
         """Say what kind of list this is, before its first rows."""
@@ -70,7 +82,7 @@ class Engine:
         members = self.buffer.record(index, slots, marks)
         self._offer(members)
         if self.relevant[index]:
-            self.overlap += int((~self.buffer.unread(members)[self.relevant].any(axis=0)).sum())
+            self.overlap += len(self._shown_by(self.relevant, members))
         self._unswept_rows += len(slots)
 
     def end(self, index: int) -> None:
@@ -105,12 +117,11 @@ class Engine:
 
     def lacking(self, slots: Ints) -> Bools:
         """For each list, which of the objects it may yet show."""
-        unended = np.array([[not ranked.ended] for ranked in self.lists])
-        return self.buffer.unread(slots) & unended
+        return self.buffer.unread(slots) & self._unended[:, None]
 
     def needed(self) -> Bools:
         """The lists whose further rows could settle something."""
-        unended = np.array([not ranked.ended for ranked in self.lists])
+        unended = self._unended
         if self.growing:
             # The ids that only a list without weight holds matter when no others are left.
             weighty = unended & self.relevant
@@ -128,7 +139,7 @@ class Engine:
     def hopeless_without(self, lists: Bools) -> bool:
         """Whether one of these lists leaves unseen objects unbounded, whatever the others show."""
         unbounded = [np.isinf(ranked.costs[ranked.threshold]) for ranked in self.lists]
-        return bool((lists & unbounded & self.corners.support.any(axis=0)).any())
+        return bool((lists & unbounded & self.corners.weighted).any())
 
     def _offer(self, slots: Ints) -> None:
         """Give the front those of the objects whose worst bound can dominate anything."""
@@ -136,9 +147,10 @@ class Engine:
             self._exclude or (relevant and np.isinf(ranked.costs[WORST]))
             for ranked, relevant in zip(self.lists, self.relevant, strict=True)
         ]
-        if any(must_have):
-            slots = slots[~self.buffer.unread(slots)[must_have].any(axis=0)]
-        self.front.offer(slots)
+        self.front.offer(self._shown_by(np.array(must_have), slots) if any(must_have) else slots)
+
+    def _shown_by(self, lists: Bools, slots: Ints) -> Ints:
+        return slots[~columns_with_any(self.buffer.unread(slots)[lists])]
 
     def _confirm(self) -> None:
         self.buffer.confirm(self.buffer.open[self._certain(self.buffer.open)])
@@ -149,15 +161,15 @@ class Engine:
         Dropped objects can be left out, since k members beat whatever a dropped one beats.
         """
         worst, unread = self.buffer.worst(slots), self.buffer.unread(slots)
-        certain = ~unread.any(axis=0) if self._exclude else np.ones(len(slots), bool)
+        certain = ~columns_with_any(unread) if self._exclude else np.ones(len(slots), bool)
         if self.growing:  # any number of unseen objects may sit at the threshold
             certain &= ~self.judge.dominated(worst, self.buffer.threshold(), 1)
         if not certain.any():
             return certain
         rivals = self.buffer.best(self.buffer.members)
         # An object whose own best bound dominates its worst is counted among its own rivals.
-        uncertain = [ranked.uncertain for ranked in self.lists] & self.corners.support.any(axis=0)
-        loose = unread[uncertain].any(axis=0)
+        uncertain = self.corners.weighted & [ranked.uncertain for ranked in self.lists]
+        loose = columns_with_any(unread[uncertain])
         for group, own in ((certain & loose, 1), (certain & ~loose, 0)):
             certain[group] = ~self.judge.dominated(
                 worst.compress(group, axis=1), rivals, self.k + own, among_them=not own
@@ -185,7 +197,7 @@ class Engine:
 
     def _witnesses_hold(self) -> bool:
         self.witnesses = self._still_open(self.witnesses)
-        lacked = self.lacking(self.witnesses).any(axis=1)
+        lacked = rows_with_any(self.lacking(self.witnesses))
         return bool(self._witnessed.any() and lacked[self._witnessed].all())
 
     def _call_witnesses(self, slots: Ints) -> None:
@@ -194,5 +206,5 @@ class Engine:
         promise = self.centre.scores(self.buffer.best(slots))[0]
         chosen = [slots[lacks][smallest(promise[lacks], _WITNESSES)] for lacks in lacking]
         self.witnesses = np.unique(np.concatenate(chosen))
-        self._witnessed = lacking.any(axis=1)
+        self._witnessed = rows_with_any(lacking)
         self._unswept_rows = 0

@@ -1,4 +1,4 @@
-"""Guesses how many more rows each list must give. A bad guess costs rows or time, never a result."""
+"""Guesses how many more rows each list must give. A bad guess never costs a result."""
 
 import math
 from collections.abc import Sequence
@@ -76,7 +76,8 @@ class Forecast:
     def _expected_overlap(self, depths: Floats) -> Floats:
         """How many objects independent lists would all show within these depths."""
         size = max(curve.size for curve in self._curves.values())
-        return size * np.prod(depths / size, axis=0)  # type: ignore[no-any-return]
+        shares: Floats = np.prod(depths / size, axis=0)
+        return size * shares
 
     def _affinity(self) -> float:
         """Above 1 if the lists agree on who is good, and below it if they disagree."""
@@ -121,4 +122,5 @@ class Forecast:
         behind = worst[:, None, :] - best[:, :, None]
         gaps = np.where(behind > 0, behind / rates[:, :, None], 0).max(axis=0)
         gaps = np.partition(gaps, engine.k - 1, axis=1)[:, engine.k - 1]
-        return np.where(lacking, gaps, 0).max(axis=1, initial=0)  # type: ignore[no-any-return]
+        widest: Floats = np.where(lacking, gaps, 0).max(axis=1, initial=0)
+        return widest

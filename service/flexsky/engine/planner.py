@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexsky.engine.arrays import Bools
+from flexsky.engine.arrays import Bools, Floats
 from flexsky.engine.engine import Engine
 from flexsky.engine.forecast import Forecast
 
@@ -23,31 +23,44 @@ def plan(
     wanted: Bools,
     totals: Sequence[int | None],
     round_trips: Sequence[float],
-    page_size: int | None,
+    *,
+    fixed_pages: bool,
 ) -> list[int]:
     """Rows to read next from each list. At least one of the `wanted` lists gets some."""
-    depths = np.array([ranked.depth for ranked in engine.lists])
-    if engine.done:  # only the results' missing values are sought, and they may be anywhere
-        rows = depths if page_size is None else np.maximum(depths // 8, 1)
-        return np.where(wanted, np.maximum(rows, 1), 0).tolist()  # type: ignore[no-any-return]
-
+    depths: Floats = np.array([ranked.depth for ranked in engine.lists], float)
     if (unstarted := wanted & (depths == 0)).any():  # nothing can be foreseen without their slopes
-        return np.where(unstarted, 1 if page_size else first_page(engine.k), 0).tolist()  # type: ignore[no-any-return]
-
-    forecast = Forecast(engine, totals)
-    gaps = np.where(wanted, forecast.gaps, 0)
-    if page_size is not None:
-        # Rows are what count. Read where most is missing, since that is surest to be needed, and
-        # commit to no more than a small part of the guess.
-        chosen = gaps >= 0.5 * gaps.max()
-        rows = np.maximum(np.fmin(forecast.rows / 4, depths / 2), 1)
+        rows = unstarted * (1.0 if fixed_pages else first_page(engine.k))
+    elif engine.done:  # only the results' missing values are sought, and they may be anywhere
+        rows = depths / 8 if fixed_pages else depths * 2
+    elif fixed_pages:
+        rows = _fewest_rows(Forecast(engine, totals), wanted, depths)
     else:
-        chosen = gaps > 0 if engine.growing and gaps.any() else wanted
-        # Falling just short costs a round trip, so the slower that is, the further to overshoot.
-        overshoot = 0.1 + 0.1 * np.minimum(np.array(round_trips) / _SLOW_ROUND_TRIP, 1)
+        rows = _fewest_rounds(Forecast(engine, totals), wanted, depths, round_trips, engine.growing)
+    return [int(count) for count in np.ceil(rows * wanted)]
+
+
+def _fewest_rows(forecast: Forecast, wanted: Bools, depths: Floats) -> Floats:
+    """Read where most is missing, which is surest to be needed, and trust the guess only a little.
+
+    The lists then rise at about the same pace in score, so none gets far past its final depth.
+    """
+    gaps = np.where(wanted, np.maximum(forecast.gaps, 0), 0)
+    rows = np.maximum(np.fmin(forecast.rows / 4, depths / 2), 1)
+    return np.where(gaps >= gaps.max() / 2, rows, 0)
+
+
+def _fewest_rounds(
+    forecast: Forecast, wanted: Bools, depths: Floats, round_trips: Sequence[float], growing: bool
+) -> Floats:
+    """Ask for the whole guess at once."""
+    behind = wanted & (forecast.gaps > 0)
+    if growing:  # the guess is rough, and a better one follows
+        rows = np.maximum(forecast.rows, depths / 4)
+    else:
+        # Falling just short costs a round trip: the slower that is, the further to overshoot.
+        overshoot = 0.05 + 0.1 * np.minimum(np.array(round_trips) / _SLOW_ROUND_TRIP, 1)
         rows = forecast.rows + overshoot * (depths + forecast.rows)
-        # Lists that agree show the missing objects sooner than their costs suggest.
-        growth = 1.5 if forecast.affinity > 3 else 16
-        rows = np.where(forecast.gaps > 0, np.fmin(rows, growth * depths), depths / 2)
-        rows = np.maximum(rows, _SMALLEST_PAGE)
-    return np.where(wanted & chosen, np.ceil(rows), 0).astype(int).tolist()  # type: ignore[no-any-return]
+    # Lists that agree show the missing objects sooner than their costs suggest.
+    growth = 1.5 if forecast.affinity > 3 else 16
+    rows = np.maximum(np.where(behind, np.fmin(rows, growth * depths), depths / 2), _SMALLEST_PAGE)
+    return rows * behind if growing and behind.any() else rows

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from flexsky.engine.arrays import Checkpoint, Floats, Ints
+from flexsky.engine.arrays import Bools, Checkpoint, Floats, Ints, columns_with_any
 from flexsky.engine.ranked_list import RankedList
 
 # Shrinking every weight by a power of two changes no comparison, and no sum can then overflow.
@@ -23,7 +23,8 @@ class Scorer:
         self._lists = lists
         self._corners = corners
         self.weights: Floats = np.array(corners, float) * HEADROOM
-        self.support = np.array([[weight != 0 for weight in corner] for corner in corners])
+        self.support: Bools = np.array([[weight != 0 for weight in corner] for corner in corners])
+        self.weighted = columns_with_any(self.support)  # the lists that count at some corner
 
     def scores(self, bounds: Ints) -> Floats:
         """One row for each corner, times `HEADROOM`. Zero times an unbounded cost is zero."""
@@ -44,9 +45,10 @@ class Scorer:
         A score takes a few roundings for its costs and weights and one more for each list, none
         larger than that of the list's magnitude. Too wide a margin costs time, never a result.
         """
-        magnitudes = np.array([[ranked.magnitude] for ranked in self._lists])
+        magnitudes: Floats = np.array([[ranked.magnitude] for ranked in self._lists])
         roundings = 2 * (len(self._lists) + 8)
-        return (self.weights * (roundings * _ROUNDING) + _UNDERFLOW) @ magnitudes + _UNDERFLOW
+        errors: Floats = self.weights * (roundings * _ROUNDING) + _UNDERFLOW
+        return errors @ magnitudes + _UNDERFLOW
 
     def ranks(self, bounds: Ints, checkpoint: Checkpoint) -> Ints:
         """For each corner, whole numbers that compare just as the exact scores do."""
@@ -61,7 +63,7 @@ class Scorer:
             near = scores[1:] <= scores[:-1] + margins[corner]
             sorted_ranks = np.concatenate([[0], np.cumsum(~near)])
             # Floats order the runs of near scores. A run of equal levels is a true tie.
-            mixed = near & (mattering[:, 1:] != mattering[:, :-1]).any(axis=0)
+            mixed = near & columns_with_any(mattering[:, 1:] != mattering[:, :-1])
             mixed &= np.isfinite(scores[1:])
             if mixed.any():
                 unsure = np.flatnonzero(np.isin(sorted_ranks, sorted_ranks[1:][mixed]))
