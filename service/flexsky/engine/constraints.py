@@ -16,6 +16,7 @@ from flexsky.engine.integers import Vector, primitive, whole
 from flexsky.errors import QueryError, suggest
 
 MOST_CHARACTERS = 5_000
+MOST_COMPARISONS = 100
 MOST_NESTING = 32
 MOST_DIGITS = 60
 _TOO_LARGE = 10 ** (2 * MOST_DIGITS)  # what one number can reach, with its exponent
@@ -37,6 +38,7 @@ _TOKEN = re.compile(
     rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))})"
     rf"|(?P<name>[^\s{re.escape(''.join(_SPELLINGS))}]+|!)"
 )
+_SIGNS = {">=": [1], "<=": [-1], "=": [1, -1]}
 _ONE_AT_A_TIME = "give each constraint separately, and write decimals with a point"
 _ADVICE = {
     "^": "powers are not supported",
@@ -85,6 +87,19 @@ def _composed(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
+def _is_plain(name: str) -> bool:
+    token = _TOKEN.match(name)
+    return token is not None and token["name"] == name
+
+
+def _is_index(name: str) -> bool:
+    return name.isdecimal() and len(name) <= 2
+
+
+def _back_quoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
+
+
 class _Parser:
     def __init__(self, text: str, names: Sequence[str], field: str) -> None:
         self.text, self.names, self.field = text, names, field
@@ -93,6 +108,8 @@ class _Parser:
         self.tokens = [self.token(match) for match in _TOKEN.finditer(text)]
         self.tokens.append(_Token("end", "", len(text), len(text)))
         self.at = 0
+        if sum(token.kind in _SIGNS for token in self.tokens) > MOST_COMPARISONS:
+            raise self.error(f"there are more than {MOST_COMPARISONS} comparisons")
 
     def token(self, match: re.Match[str]) -> _Token:
         kind = "number" if match["number"] else _SPELLINGS.get(match[0], "name")
@@ -116,10 +133,10 @@ class _Parser:
     def chain(self) -> list[Vector]:
         rows = []
         left = self.sum(0)
-        while comparison := self.take(">=", "<=", "="):
+        while comparison := self.take(*_SIGNS):
             right = self.sum(0)
-            signs = {">=": [1], "<=": [-1], "=": [1, -1]}[comparison.kind]
-            rows += [self.row(_times(_add(left, right, -1), sign)) for sign in signs]
+            row = self.row(_add(left, right, -1))
+            rows += [tuple([sign * value for value in row]) for sign in _SIGNS[comparison.kind]]
             left = right
         if not self.take("end"):
             raise self.unexpected("an operator")
@@ -127,7 +144,21 @@ class _Parser:
             raise self.error("it compares nothing. Use >=, <= or =")
         if all(token.kind != "name" for token in self.tokens):
             raise self.error(f"it names no list{self.quoting_hint()}")
+        self.check_unquoted()
         return rows
+
+    def check_unquoted(self) -> None:
+        """A name such as `0-60` or `2019`, left unquoted, must not silently become arithmetic."""
+        ends = {token.end for token in self.tokens}
+        # Lists that are numbered 0, 1, 2 leave small numbers their usual meaning.
+        unusual = [name for name in self.names if not _is_plain(name) and not _is_index(name)]
+        for token in self.tokens:
+            for name in unusual:
+                if self.text.startswith(name, token.start) and token.start + len(name) in ends:
+                    raise self.error(
+                        f"{quote(name)} could be arithmetic or a list's name. For the list, write "
+                        f"{_back_quoted(name)}. For the arithmetic, write it another way"
+                    )
 
     def sum(self, depth: int) -> _Linear:
         first = self.at
@@ -193,9 +224,8 @@ class _Parser:
 
     def quoting_hint(self) -> str:
         for name in sorted(self.names, key=len, reverse=True):
-            token = _TOKEN.fullmatch(name)
-            quoted = f"`{name.replace('`', '``')}`"
-            if not (token and token["name"]) and name in self.text and quoted not in self.text:
+            quoted = _back_quoted(name)
+            if not _is_plain(name) and name in self.text and quoted not in self.text:
                 return f". Put an unusual name in back-quotes: {quoted}"
         return ""
 

@@ -36,6 +36,12 @@ def shares(vector: Sequence[int]) -> tuple[Fraction, ...]:
     return tuple([Fraction(value, total) for value in vector])
 
 
+def nearest(vector: Sequence[int]) -> tuple[float, ...]:
+    """The floats nearest to the vector's `shares`."""
+    total = sum(vector)
+    return tuple([value / total for value in vector])
+
+
 def cancel(vector: Vector, amount: int, pivot: Vector, step: int) -> Vector:
     """The mix of two vectors that is 0 on a row, where they are `amount` and `step` > 0."""
     return primitive([step * a - amount * b for a, b in zip(vector, pivot, strict=True)])

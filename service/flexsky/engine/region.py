@@ -11,7 +11,7 @@ from typing import Literal
 
 from flexsky.engine.constraints import parse_constraint, quote
 from flexsky.engine.corners import TooManyCorners, find_corners
-from flexsky.engine.integers import Vector, dot, primitive, shares, whole
+from flexsky.engine.integers import Vector, dot, nearest, primitive, shares, whole
 from flexsky.engine.simplex import Conflict, unit_rows
 from flexsky.errors import QueryError, suggest
 
@@ -61,7 +61,7 @@ def build_region(
 
     is_given = bool(weights) or spread != "full"
     centre = given if is_given and all(dot(row, given) >= 0 for row in owners) else _mean(found)
-    corners = tuple(map(shares, sorted(found, reverse=True)))
+    corners = tuple(map(shares, sorted(found, key=nearest, reverse=True)))
     return Region(tuple(names), corners, shares(centre), (*box.rows(), *owners))
 
 
