@@ -16,6 +16,12 @@ if TYPE_CHECKING:
     from flexsky.coordinator.probe import Probe
     from flexsky.coordinator.source import Source
 
+# Its lost rows need not come with a repeat, or fall within the pages that are read here.
+_DATASETTE_ADVICE = (
+    "Datasette's _sort_desc can lose tied rows of an indexed column. "
+    "Serve a view that is ordered by the column and then the id."
+)
+
 
 @click.command("check")
 @click.option(
@@ -50,7 +56,8 @@ def command(config: str, names: Sequence[str], pages: int) -> None:
 
     from flexsky.config import build_sources, load_config
 
-    sources = build_sources(load_config(config))
+    settings = load_config(config)
+    sources = build_sources(settings)
     if not sources:
         raise ConfigError(f"{config} has no sources. Add a [sources.NAME] table with a url.")
     for name in names:
@@ -60,6 +67,8 @@ def command(config: str, names: Sequence[str], pages: int) -> None:
     probes = asyncio.run(_probe_all(chosen, pages))
 
     for found in probes:
+        if "_sort_desc=" in settings.sources[found.source.name].url:
+            found.advice.append(_DATASETTE_ADVICE)
         _show_source(found)
     _show_overlaps([found for found in probes if found.rows])
     if failed := [found.source.name for found in probes if found.faults]:

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import tomllib
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -34,9 +35,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ConfigError("is not text in a known encoding. Save it as UTF-8.") from None
     text = re.sub(r"\r+\n?(?<=\n)|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     try:
-        return tomllib.loads(text, parse_float=float_or_decimal)
+        return tomllib.loads(text, parse_float=_number)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise ConfigError(f"is not valid TOML: {error}.{_hint(text, str(error))}") from None
+
+
+def _number(text: str) -> float | Decimal:
+    if text.lstrip("+-") in ("inf", "nan"):
+        raise ConfigError(f"has the number {text}, which no setting takes. Leave that setting out.")
+    return float_or_decimal(text)
 
 
 def _decode(data: bytes) -> str:

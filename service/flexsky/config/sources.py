@@ -14,7 +14,7 @@ from flexsky.connectors.paginators import AnyPaginator
 from flexsky.connectors.paginators.counting import Offset, SinglePage
 from flexsky.connectors.paginators.following import Auto
 from flexsky.connectors.paths import JsonPath, PathSetting
-from flexsky.connectors.template import PLACEHOLDER, Slot, Template, encode_json
+from flexsky.connectors.template import PLACEHOLDER, Slot, Template, encode_json, kind_of
 from flexsky.connectors.values import read_range
 from flexsky.coordinator.source import SourceOptions
 from flexsky.errors import SourceError, suggest
@@ -85,6 +85,8 @@ class SourceSettings(BaseModel):
         for name, value in headers.items():
             if not _HEADER_NAME.fullmatch(name):
                 raise ValueError(f"{name!r} is not a header's name")
+            if name.lower() in ("content-length", "transfer-encoding", "accept-encoding"):
+                raise ValueError(f"{name} is set by flexsky")
             if not (value.isascii() and value.isprintable()):
                 raise ValueError(f"the value of {name} has a line break or a non-ASCII character")
         return headers
@@ -92,10 +94,8 @@ class SourceSettings(BaseModel):
     @field_validator("params")
     @classmethod
     def _have_plain_defaults(cls, params: dict[str, Any]) -> dict[str, Any]:
-        number = int | float | Decimal
         for name, default in params.items():
-            vector = isinstance(default, list) and all(isinstance(x, number) for x in default)
-            if not (vector or isinstance(default, str | number)):
+            if kind_of(default) is None:
                 raise ValueError(f"{name} should be text, a number, a boolean or a list of numbers")
             if isinstance(default, str) and "${" in default:
                 raise ValueError(f"{name} cannot hold a ${{VARIABLE}}: every client sees defaults")

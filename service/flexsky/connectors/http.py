@@ -3,7 +3,10 @@
 No message here quotes a URL, a header or a body, since any of them may hold a secret.
 """
 
+import asyncio
 import base64
+import gzip
+import io
 import ipaddress
 import logging
 import socket
@@ -29,6 +32,7 @@ from flexsky.errors import SourceError
 MAX_PAGE_BYTES = 16 * 1024 * 1024
 _LONGEST_URL = 32 * 1024
 _REDIRECTS = {301, 302, 303, 307, 308}
+_COMPRESSIONS = {"gzip", "x-gzip", "deflate"}
 _MOST_REDIRECTS = 5
 _DEFAULT_HEADERS = {
     "Accept": "application/json",
@@ -61,7 +65,7 @@ class HttpClient:
             self._headers["Authorization"] = f"Basic {login}"
         self._headers.update(headers)
         self._max_bytes = max_page_bytes
-        self._proxy = _proxy_for(origin)
+        self._proxy = proxy_for(origin)
         self._idle: list[Connection] = []
 
     async def send(self, url: str, body: bytes | None = None) -> Reply:
@@ -69,8 +73,9 @@ class HttpClient:
         for _ in range(_MOST_REDIRECTS + 1):
             status, headers, content = await self._exchange(url, body)
             if 200 <= status < 300:
-                encoding = headers.get("Content-Encoding", "")
-                return Reply(url, headers, _decompress(content, encoding, self._max_bytes))
+                if headers.get("Content-Encoding", "").lower() in _COMPRESSIONS:
+                    content = await asyncio.to_thread(_decompress, content, self._max_bytes)
+                return Reply(url, headers, content)
             if status not in _REDIRECTS or "Location" not in headers:
                 raise refusal(status, headers, content)
             url = follow(url, headers["Location"], "a redirect")
@@ -119,19 +124,19 @@ def follow(base: str, link: str, what: str) -> str:
     return str(new)
 
 
-def _decompress(content: bytes, encoding: str, limit: int) -> bytes:
+def _decompress(content: bytes, limit: int) -> bytes:
     """httpx would inflate without bound, so a few kilobytes could fill the memory."""
-    if encoding.lower() in ("", "identity"):
-        return content
-    inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)  # takes gzip and deflate alike
     try:
-        inflated = inflater.decompress(content, limit + 1)
-    except zlib.error:
+        if content.startswith(b"\x1f\x8b"):
+            inflated = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)
+        else:
+            inflated = zlib.decompressobj().decompress(content, limit + 1)
+    except EOFError:
+        raise TransientError("the compressed reply broke off") from None
+    except (zlib.error, gzip.BadGzipFile):
         raise SourceError("the reply is compressed, but not as valid gzip") from None
     if len(inflated) > limit:
         raise PageTooLarge(limit)
-    if not inflater.eof:
-        raise TransientError("the compressed reply broke off")
     return inflated
 
 
@@ -150,7 +155,7 @@ def _network_fault(error: BaseException) -> SourceUnavailable:
     return TransientError("the connection broke before a whole reply came")
 
 
-def _proxy_for(url: httpx.URL) -> str | None:
+def proxy_for(url: httpx.URL) -> str | None:
     """The proxy that the environment names for this URL. Loopback never has one."""
     try:
         loopback = ipaddress.ip_address(url.host).is_loopback

@@ -1,7 +1,6 @@
 """Reads a ranked list from any sorted, paginated JSON API."""
 
 import asyncio
-import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 from flexsky.connectors.base import Page, PageRequest, TransientError
 from flexsky.connectors.http import MAX_PAGE_BYTES, HttpClient, Reply
 from flexsky.connectors.paginators.base import Paginator, Received, read_count
-from flexsky.connectors.paths import JsonPath
+from flexsky.connectors.paths import JsonPath, leaves
 from flexsky.connectors.statuses import NotFound
 from flexsky.connectors.template import Slot, Template, encode_json
 from flexsky.connectors.values import describe, parse_json, read_fields, read_ids, read_values
@@ -136,17 +135,7 @@ class JsonApiConnector:
 
 def _nothing_at(setting: str, path: JsonPath, document: Any) -> SourceError:
     if isinstance(document, dict):
-        hint = suggest(path.text, _paths_in(document)).removesuffix(".")
+        hint = suggest(path.text, leaves(document)).removesuffix(".")
     else:
         hint = f"It is applied to {describe(document)}"
     return SourceError(f"{setting} = {path.text!r} finds nothing. {hint}")
-
-
-def _paths_in(document: dict[str, Any], depth: int = 3) -> list[str]:
-    """The paths that a misspelt one may have meant, short enough to print."""
-    paths = []
-    for key, value in list(document.items())[:30]:
-        name = reprlib.repr(key)[1:-1]
-        inner = _paths_in(value, depth - 1) if depth > 1 and isinstance(value, dict) else []
-        paths += [f"{name}.{path}" for path in inner] or [name]
-    return paths

@@ -1,6 +1,7 @@
 """JMESPath expressions, which pick values out of a JSON reply."""
 
-import re
+import reprlib
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import jmespath
@@ -9,36 +10,67 @@ from pydantic import PlainValidator
 
 from flexsky.errors import SourceError
 
-_KEYS = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
+_NOWHERE = object()
 
 
 class JsonPath:
-    """Plain `a.b.c` paths skip the interpreter, which costs ten times as much for each row."""
+    """A plain path such as `a."b c"[0]` skips the interpreter, which is slow for each row."""
 
     def __init__(self, text: str) -> None:
         self.text = text
         self._compiled = jmespath.compile(text)
-        self._keys = text.split(".") if _KEYS.fullmatch(text) else None
+        self._steps = _plain_steps(self._compiled.parsed)
 
     def find(self, document: Any) -> Any:
-        if self._keys is None:
+        if self._steps is None:
             try:
                 return self._compiled.search(document)
             except (ValueError, TypeError, ArithmeticError, RecursionError):
                 raise SourceError(f"the path {self.text!r} does not fit the reply") from None
-        for key in self._keys:
-            document = document.get(key) if isinstance(document, dict) else None
-        return document
+        found = _walk(document, self._steps)
+        return None if found is _NOWHERE else found
 
     def is_missing(self, document: Any) -> bool:
-        """Whether a plain path leads nowhere, as a misspelt one does, rather than to a null."""
-        for key in self._keys or ():
+        """Whether the path may be misspelt. Only a plain one can tell that from a real null."""
+        if self._steps is None:
+            return self.find(document) is None
+        return _walk(document, self._steps) is _NOWHERE
+
+
+def _plain_steps(node: Mapping[str, Any]) -> list[str | int] | None:
+    if node["type"] in ("field", "index"):
+        return [node["value"]]
+    if node["type"] not in ("subexpression", "index_expression", "current", "identity"):
+        return None
+    steps = []
+    for child in node["children"]:
+        if (more := _plain_steps(child)) is None:
+            return None
+        steps += more
+    return steps
+
+
+def _walk(document: Any, steps: list[str | int]) -> Any:
+    try:
+        for step in steps:
             if document is None:
                 break
-            if not isinstance(document, dict) or key not in document:
-                return True
-            document = document[key]
-        return False
+            if isinstance(document, str):
+                return _NOWHERE
+            document = document[step]
+    except (LookupError, TypeError):
+        return _NOWHERE
+    return document
+
+
+def leaves(document: Any, depth: int = 3) -> dict[str, Any]:
+    """The values near the top of an object, by their dotted paths. Arrays are not entered."""
+    found = {}
+    for key, value in list(document.items())[:30] if isinstance(document, dict) else ():
+        name = reprlib.repr(key)[1:-1]  # short and printable
+        inner = leaves(value, depth - 1) if depth > 1 else {}
+        found |= {f"{name}.{path}": leaf for path, leaf in inner.items()} or {name: value}
+    return found
 
 
 def _compile(text: object) -> JsonPath:

@@ -15,7 +15,14 @@ from flexsky.errors import QueryError, SourceError
 
 PLACEHOLDER = re.compile(r"\{([^\W\d][\w.-]*)\}")
 
-encode_json = msgspec.json.Encoder(decimal_format="number").encode
+_ENCODER = msgspec.json.Encoder(decimal_format="number")
+
+
+def encode_json(value: object) -> bytes:
+    try:
+        return _ENCODER.encode(value)
+    except (ValueError, RecursionError):
+        raise SourceError("the cursor or a parameter cannot be written as JSON") from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,14 +102,14 @@ class Template:
         return PLACEHOLDER.sub(lambda found: _in_text(found, params), part)
 
     def _typed(self, name: str, text: str) -> Any:
-        wanted = _kind(self._defaults.get(name, ""))
+        wanted = kind_of(self._defaults.get(name, ""))
         if wanted == "text":
             return text
         try:
             value = parse_json(text.encode(errors="replace"))
         except SourceError:
             value = None
-        if _kind(value) != wanted:
+        if kind_of(value) != wanted:
             raise _bad_param(name, text, f"be {wanted}")
         return value
 
@@ -118,7 +125,8 @@ def _in_text(found: re.Match[str], params: Mapping[str, str]) -> str:
     return value
 
 
-def _kind(value: object) -> str:
+def kind_of(value: object) -> str | None:
+    """The type of a parameter with this value, if a parameter can have it."""
     match value:
         case bool():
             return "true or false"
@@ -126,9 +134,11 @@ def _kind(value: object) -> str:
             return "a number"
         case float() | Decimal() if Decimal(value).is_finite():
             return "a number"
-        case list() if all(not isinstance(x, list) and _kind(x) == "a number" for x in value):
+        case list() if all(not isinstance(x, list) and kind_of(x) == "a number" for x in value):
             return "a JSON array of numbers"
-    return "text"
+        case str():
+            return "text"
+    return None
 
 
 def _bad_param(name: str, value: str, must: str) -> QueryError:

@@ -49,7 +49,7 @@ def float_or_decimal(text: str) -> float | Decimal:
 
 def read_ids(raw: Sequence[Any]) -> list[str] | list[int]:
     """All ints if they all fit in 64 bits, which joins faster, and otherwise all strings."""
-    with suppress(msgspec.ValidationError):
+    with suppress(msgspec.ValidationError, UnicodeEncodeError):
         numbers: list[int] = msgspec.convert(raw, _INTEGER_IDS)
         return numbers
     texts = list(raw) if set(map(type, raw)) == {str} else [_id_text(each) for each in raw]

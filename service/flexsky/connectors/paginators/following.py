@@ -1,19 +1,22 @@
 """Paginators for APIs whose replies say how to get the next page."""
 
+import re
 from abc import abstractmethod
 from typing import Any, Literal, NamedTuple
 
-import httpx
 import msgspec
 
 from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http import follow
 from flexsky.connectors.paginators.base import CUT, END, Paginator, Received, Step
-from flexsky.connectors.paths import JsonPath, PathSetting
+from flexsky.connectors.paths import JsonPath, PathSetting, leaves
 from flexsky.connectors.template import Call, Slot, encode_json
 from flexsky.connectors.values import describe
 from flexsky.errors import SourceError
 
+_LINK = re.compile(r"<([^<>]*)>([^<]*)")
+_RELATIONS = re.compile(r"""\brel\s*=\s*["']?([^"';,]*)""", re.IGNORECASE)
+_PAGING_WORD = re.compile("next|more|continu|(cursor|token|after)$", re.IGNORECASE)
 _USUAL_LINKS = [
     JsonPath(text) for text in ("next_url", "next", "links.next", "paging.next", "_links.next.href")
 ]
@@ -33,10 +36,16 @@ class _Token(NamedTuple):
 
 
 def _no_next(received: Received, *, explicit: bool) -> Step:
-    """A misspelt path also finds no next page, so a full first page must show that it is last."""
+    """`explicit` means that the reply has the place for a next page, and leaves it empty.
+
+    A misspelt path finds no next page either, so a first page must otherwise look like the last.
+    """
     request = received.request
-    doubtful = request.cursor is None and len(received.items) == request.limit
-    return CUT if doubtful and not explicit and not received.reached_total else END
+    if explicit or request.cursor is not None or received.reached_total:
+        return END
+    said = [path for path, value in leaves(received.document).items() if value]
+    hinted = any(map(_PAGING_WORD.search, said)) or _header_link(received, "next")
+    return CUT if hinted or len(received.items) == request.limit else END
 
 
 class _LinkPaginator(Paginator):
@@ -59,10 +68,10 @@ class _LinkPaginator(Paginator):
 
 
 def _header_link(received: Received, relation: str) -> str | None:
-    header = received.reply.headers.get("Link", "")
-    for relations, link in httpx.Response(200, headers={"Link": header.encode()}).links.items():
-        if relation.lower() in (relations or "").lower().split():
-            return link["url"]
+    for url, parameters in _LINK.findall(received.reply.headers.get("Link", "")):
+        found = _RELATIONS.search(parameters)
+        if found and relation.lower() in found[1].lower().split():
+            return str(url).strip()
     return None
 
 
@@ -83,7 +92,8 @@ class HeaderLink(_LinkPaginator):
     def step(self, received: Received) -> Step:
         if link := _header_link(received, self.links_next_key):
             return self._follow(received, link)
-        return _no_next(received, explicit="Link" in received.reply.headers)
+        explicit = "Link" in received.reply.headers and not _header_link(received, "next")
+        return _no_next(received, explicit=explicit)
 
 
 class Auto(_LinkPaginator):
@@ -99,7 +109,7 @@ class Auto(_LinkPaginator):
         for link in links:
             if isinstance(link, str) and link.startswith(("http://", "https://", "/", "?")):
                 return self._follow(received, link)
-        known = bool(links) or received.request.cursor is not None
+        known = links or "Link" in received.reply.headers or received.request.cursor is not None
         return END if received.reached_total or (known and not any(links)) else CUT
 
 
@@ -181,7 +191,4 @@ class SearchAfter(Paginator):
             raise SourceError(
                 f"the last hit has no array at {self.cursor_path.text!r}; give the body a sort"
             )
-        try:
-            return Step(encode_json(keys))
-        except (ValueError, RecursionError):
-            raise SourceError("the last hit's sort values cannot be sent back as JSON") from None
+        return Step(encode_json(keys))

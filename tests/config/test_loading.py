@@ -1,0 +1,140 @@
+"""flexsky.toml: as people save it, as they mistype it, and as the docs describe it."""
+
+import pickle
+import re
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from flexsky.config import build_sources, load_config
+from flexsky.config.sources import SourceSettings
+from flexsky.connectors.paginators import PAGINATORS
+from flexsky.errors import ConfigError
+
+DOCS = (Path(__file__).parents[2] / "docs" / "configuration.md").read_text(encoding="utf-8")
+SOURCE = '[sources.s]\nurl = "http://127.0.0.1/list"\n'
+API = SOURCE + 'order = "asc"\nvalue = "v"\n'
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content):
+        path = tmp_path / "flexsky.toml"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_config(path)
+
+    return load
+
+
+def test_settings_reach_the_source(load):
+    settings = """
+        order = "desc"
+        range = [0.1, 0.30000000000000000001]
+        scale = "rank"
+        params = { city = "Milan", stars = 3, open = true, near = [0.5, 1] }
+        repeats = "skip"
+        timeout = 2
+        rate = 0.5
+        paginator = { type = "offset", limit = 50 }
+        value = "v"
+        [server]
+        max_seconds = 1.5
+    """
+    config = pickle.loads(pickle.dumps(load(SOURCE + settings)))  # as `serve --workers` does
+    options = build_sources(config)["s"].options
+    assert options.range == (Decimal("0.1"), Decimal("0.30000000000000000001"))
+    assert options.params == {"city": "Milan", "stars": "3", "open": "true", "near": "[0.5,1]"}
+    assert (options.order, options.reversible, options.scale) == ("desc", False, "rank")
+    assert (options.repeats, options.timeout, options.rate) == ("skip", 2, 0.5)
+    assert (options.max_limit, config.server.max_seconds) == (50, 1.5)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_as_windows_editors_save_it(load, encoding, line_end):
+    text = f'# “Hôtels”\n{SOURCE}params = {{ city = "Forlì €" }}\n'.replace("\n", line_end)
+    assert load(text.encode(encoding)).sources["s"].params == {"city": "Forlì €"}
+
+
+def test_variables(load, monkeypatch):
+    monkeypatch.setenv("HOME_URL", "http://127.0.0.1:81/a")
+    monkeypatch.setenv("KEY", "a+b&c/d\r\n")
+    config = load("""
+        [sources.s]
+        url = "${HOME_URL}/list?key=${KEY}"
+        headers = { X-Key = "Bearer ${KEY}" }
+        body = { keys = ["${KEY}", "$${KEY}", "$5"] }
+        order = "asc"
+        value = "v"
+        [sources.t]
+        url = "http://me:${KEY}@127.0.0.1/"
+    """)
+    s, t = config.sources.values()
+    assert s.url == "http://127.0.0.1:81/a/list?key=a%2Bb%26c%2Fd"
+    assert t.url == "http://me:a%2Bb%26c%2Fd@127.0.0.1/"
+    assert (s.headers, s.body) == (
+        {"X-Key": "Bearer a+b&c/d"},
+        {"keys": ["a+b&c/d", "${KEY}", "$5"]},
+    )
+    assert "a+b" not in repr(config)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[sources.s\n", "not valid TOML.*line 1"),
+        ("[sources.s]\nurl = “hush”\n", "line 2.*curly quotes"),
+        ("[source.s]\n", "unknown setting source. Did you mean 'sources'"),
+        ("[[sources]]\n", "sources should be a table"),
+        ("[sources]\ns = 'hush'", "sources.s should be a table"),
+        ("[server]\nmax_kk = 1", "server.max_kk. Did you mean 'max_k'"),
+        ("[sources.s]\n", "sources.s.url is required"),
+        ("[sources.s]\nURL = 'hush'", "Did you mean 'url'"),
+        ("[sources.s]\nurl = 'hush:81/x'", "url: should start with http"),
+        ("[sources.s]\nurl = 'http://{h}/hush'\nparams = { h = 'a' }", "a fixed host"),
+        ("[sources.s]\nurl = 'http://a:hush/'", "not a valid URL"),
+        ("[sources.s]\nurl = 'http://a/{city}'", "has {city}, which params lacks"),
+        ("[sources.s]\nurl = 'http://a/${UNSET_HERE}'", "sources.s.url needs .* UNSET_HERE"),
+        ("[sources.s]\nurl = 'http://a/${hush'", "write a variable as"),
+        (SOURCE + 'headers = { A = "hush\\nB: c" }', "line break"),
+        (SOURCE + "headers = { 'A B' = 'hush' }", "not a header's name"),
+        (SOURCE + "headers = { Content-Length = '1' }", "is set by flexsky"),
+        (SOURCE + "params = { key = '${KEY}' }", "every client sees"),
+        (SOURCE + "params = { limit = 1 }", "source protocol uses"),
+        (SOURCE + "params = { a = { b = 1 } }", "should be text, a number"),
+        (SOURCE + "range = [5, 1]", r"range: .*\[lowest, highest\]"),
+        (SOURCE + "range = [0, inf]", "the number inf"),
+        (SOURCE + "order = 'up'", "'asc' or 'desc'"),
+        (SOURCE + "timeout = '10'", "timeout: should be a valid number"),
+        (SOURCE + "rate = 0", "greater than 0"),
+        (SOURCE + "items = 'rows'", "also needs a value"),
+        (SOURCE + "value = 'v'", "say how the API sorts"),
+        (API + "id = 'hotel-id'", "id: 'hotel-id' is not JMESPath"),
+        (API + "method = 'get'\nbody = {}", 'needs method = "POST"'),
+        (API + "paginator = 'ofset'", "Did you mean 'offset'"),
+        (API + "paginator = { limit = 5 }", "needs a known type"),
+        (API + "paginator = 'cursor'", "sources.s.paginator.cursor_path is required"),
+        (API + "paginator = 'page_number'", "set base_page"),
+        (API + "paginator = { type = 'offset', ofset_param = 'o' }", "Did you mean 'offset_param'"),
+    ],
+)
+def test_a_mistake_names_its_place_and_no_secret(load, text, message):
+    with pytest.raises(ConfigError, match=f"flexsky.toml: .*{message}") as caught:
+        load(text)
+    assert "hush" not in caught.value.detail
+
+
+def test_a_file_that_cannot_be_read(tmp_path, load):
+    with pytest.raises(ConfigError, match="cannot be read: No such file"):
+        load_config(tmp_path / "absent.toml")
+    with pytest.raises(ConfigError, match="Save it as UTF-8"):
+        load(b"\x81\x8d")
+
+
+def test_every_setting_is_documented():
+    rows = dict(re.findall(r"^\| `(\w+)` \|(.*)$", DOCS.split("| Option |")[0], re.MULTILINE))
+    assert set(rows) - {"type"} == {*SourceSettings.model_fields, *PAGINATORS}
+    for name, paginator in PAGINATORS.items():
+        for option in paginator.model_fields.keys() - {"type"}:
+            assert f"`{option}`" in rows[name], f"{name}.{option}"

@@ -1,0 +1,17 @@
+"""The very TOML blocks of docs/recipes.md, aimed at a test's own server."""
+
+import re
+from pathlib import Path
+
+_PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text(encoding="utf-8")
+RECIPES = {
+    re.match(r"\[sources\.(\w+)\]", block)[1]: block
+    for block in re.findall(r"```toml\n(.*?)```", _PAGE, re.DOTALL)
+}
+[VIEW] = re.findall(r"```sql\n(.*?)```", _PAGE, re.DOTALL)
+
+
+def recipe(name, origin):
+    text, count = re.subn(r'url = "https?://[^/]+', f'url = "{origin}', RECIPES[name])
+    assert count == 1
+    return re.sub(r"\$\{\w+\}", "hush", text)
