@@ -28,8 +28,20 @@ export function costOf({ value, absent, position }, { order, scale, range, absen
   const known = absent ? (absent_value ?? 0) : value;
   if (known === null) return NaN;
   if (scale === "raw") return order === "asc" ? Number(known) : -Number(known);
+  if (range === null) return 0; // an empty list
   const [best, worst] = (order === "asc" ? range : range.toReversed()).map(Number);
   return best === worst ? 0 : (Number(known) - best) / (worst - best);
+}
+
+/** The field to call the items by. Text that many of them share is a category, not a name. */
+function namingField(fields, items) {
+  const tellsApart = (field) => {
+    const texts = items
+      .map((item) => own(item.fields, field))
+      .filter((value) => typeof value === "string");
+    return new Set(texts).size > items.length * 0.7;
+  };
+  return fields.find((field) => NAMING_FIELDS.test(field)) ?? fields.find(tellsApart);
 }
 
 export class Answer {
@@ -82,8 +94,7 @@ export class Answer {
   tabulate() {
     const items = [...this.confirmed, ...(this.result?.possible ?? [])];
     const fields = [...new Set(items.flatMap((item) => Object.keys(item.fields)))];
-    const isText = (field) => items.some((item) => typeof own(item.fields, field) === "string");
-    const naming = fields.find((field) => NAMING_FIELDS.test(field)) ?? fields.find(isText);
+    const naming = namingField(fields, items);
     const rows = items.map((item, index) => ({
       item,
       index,

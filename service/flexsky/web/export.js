@@ -15,13 +15,26 @@ export function curlCommand(url, query, needsToken) {
   return words.filter(Boolean).join(" ");
 }
 
-/** A spreadsheet runs text that starts with one of these marks, unless an apostrophe comes first. */
+// Where a spreadsheet would start a formula. One that splits at semicolons or tabs misses the
+// quotes around a cell, so for it a cell also begins after each of those and after a line break.
+const FORMULA_START = /(?<=^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])/g;
+
 function csvCell(value) {
-  if (typeof value === "number" || typeof value === "bigint") return String(value);
   const text = fieldText(value);
-  const safe = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
-  // Some spreadsheets split at semicolons and tabs, where an unquoted cell could start a formula.
-  return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  if (/^-?\d+(\.\d+)?(e[-+]\d+)?$/.test(text)) return text;
+  const safe = text.replace(FORMULA_START, "'");
+  return /[",\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+/** A field may share its name with a list, and readers keep only one of two such columns. */
+function distinct(names) {
+  const taken = new Set();
+  for (const name of names) {
+    let free = name;
+    for (let n = 2; taken.has(free); n++) free = `${name}_${n}`;
+    taken.add(free);
+  }
+  return [...taken];
 }
 
 export function csvText(answer) {
@@ -41,7 +54,7 @@ export function csvText(answer) {
     ...(rows.some(({ item }) => item.dominated_by != null) ? explanations : []),
   ];
   const lines = [
-    columns.map(([name]) => name),
+    distinct(columns.map(([name]) => name)),
     ...rows.map((row) => columns.map(([, read]) => read(row))),
   ];
   // Without the byte order mark, Excel misreads UTF-8.

@@ -1,5 +1,6 @@
 // The form: shows a question, edits it in place, and puts the server's complaints beside their field.
 
+import { Problem } from "./api.js";
 import { find, findAll, html, setChildren } from "./dom.js";
 import { showLists, showShares } from "./list-controls.js";
 import { SETTINGS, labelOf } from "./question.js";
@@ -79,6 +80,14 @@ export function showQuestion(question, catalogue, changed) {
   form.oninput = edited;
   form.onsubmit = (event) => event.preventDefault();
   read();
+}
+
+/** The server checks all else, but a number field gives out blank text for what it cannot read. */
+export function checkNumbers() {
+  const unreadable = findAll("input", form).find((input) => input.validity.badInput);
+  if (!unreadable) return;
+  const { field } = unreadable.closest("[data-field]").dataset;
+  throw new Problem({ status: 422, field, detail: "This is not a number." });
 }
 
 export function clearFieldError() {

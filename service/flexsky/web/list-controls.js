@@ -15,20 +15,27 @@ const SCALES = [
 ];
 
 /**
- * The sources worth offering beside the chosen lists. Examples that use different sources are
- * about different things, and a source that no example uses goes with the first example.
+ * The sources that go with the chosen lists. Examples that share no source are about different
+ * things, and a source that no example uses goes with the first example.
  */
-function offered(lists, { sources, examples }) {
-  const topicOf = (name) =>
-    Math.max(
-      0,
-      examples.findIndex(({ question }) => question.lists.some((list) => list.name === name)),
-    );
-  const topics = new Set(lists.map((list) => topicOf(list.name)));
-  const chosen = new Set(lists.map((list) => list.name));
-  const hasParams = (source) => Object.keys(source.params).length > 0;
-  return [...sources.values()].filter(
-    (source) => topics.has(topicOf(source.name)) && (!chosen.has(source.name) || hasParams(source)),
+function relatedNames(chosen, { sources, examples }) {
+  const groups = examples.map(({ question }) => question.lists.map((list) => list.name));
+  const used = new Set(groups.flat());
+  groups[0].push(...[...sources.keys()].filter((name) => !used.has(name)));
+  const related = new Set(chosen);
+  // A set's iterator also visits what is added on the way.
+  for (const name of related) {
+    for (const other of groups.filter((group) => group.includes(name)).flat()) related.add(other);
+  }
+  return related;
+}
+
+function offered(lists, catalogue) {
+  const chosen = lists.map((list) => list.name);
+  const related = relatedNames(chosen, catalogue);
+  return [...catalogue.sources.values()].filter(
+    ({ name, params }) =>
+      related.has(name) && (!chosen.includes(name) || Object.keys(params).length > 0),
   );
 }
 

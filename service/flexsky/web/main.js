@@ -3,7 +3,7 @@
 import { Answer } from "./answer.js";
 import { Problem, fetchCatalogue, hasToken, setToken, streamQuery } from "./api.js";
 import { find, findAll, html, setChildren } from "./dom.js";
-import { clearFieldError, showFieldError, showQuestion } from "./form.js";
+import { checkNumbers, clearFieldError, showFieldError, showQuestion } from "./form.js";
 import { DamagedLink, readLink, writeLink } from "./link.js";
 import { fromQuery } from "./question.js";
 import { showFailure } from "./summary.js";
@@ -44,6 +44,7 @@ async function run(signal) {
 
   collapseTable();
   try {
+    checkNumbers();
     for await (const event of streamQuery(answer.query, signal)) {
       answer.take(event);
       fresh = true;

@@ -48,10 +48,10 @@ function names(points, left, right) {
     const text = shorten(row.name, 24);
     const width = text.length * LETTER;
     const spots = [
-      [10, 0, "start"],
-      [-10, 0, "end"],
-      [0, -15, "middle"],
-      [0, 15, "middle"],
+      [12, 0, "start"],
+      [-12, 0, "end"],
+      [0, -17, "middle"],
+      [0, 17, "middle"],
     ];
     for (const [dx, dy, anchor] of spots) {
       const start = x + dx - width * { start: 0, middle: 0.5, end: 1 }[anchor];
@@ -113,17 +113,15 @@ function draw(width, rows, [across, up]) {
     axisTitle(up, { x: 0, y: 13 }, { desc: "↑", asc: "↓" }),
     axisTitle(across, { x: right, y: HEIGHT - 5, "text-anchor": "end" }, { desc: "→", asc: "←" }),
     // The best are drawn last, so that nothing covers them.
-    points
-      .toReversed()
-      .map(({ row, x, y }) =>
-        svg("circle", {
-          class: `point ${row.possible ? "possible" : row.colour}`,
-          cx: x,
-          cy: y,
-          r: row.colour ? 6 : radius,
-          "data-row": row.index,
-        }),
-      ),
+    points.toReversed().map(({ row, x, y }) =>
+      svg("circle", {
+        class: `point ${row.possible ? "possible" : row.colour}`,
+        cx: x,
+        cy: y,
+        r: row.colour ? 6 : radius,
+        "data-row": row.index,
+      }),
+    ),
     names(points, left, width),
     svg("circle", { class: "ring", r: 0 }),
   );

@@ -7,7 +7,7 @@ import { exact, fieldText, mix, ordinal, percent } from "./words.js";
 
 const PAGE = 50;
 const table = find("#results table");
-const collator = new Intl.Collator("en", { numeric: true });
+const collator = new Intl.Collator("en", { kind: "numeric" });
 
 let sorting = null; // {key, descending}; kept from one answer to the next
 let shown = PAGE;
@@ -40,7 +40,10 @@ function explanationColumns({ labels, k, decimals, result }) {
     const varies = result.region.corners.length > 1;
     return [
       html("strong", {}, ordinal(item.best_rank)),
-      varies && [" ", quiet("with ", mix(labels, weights, decimals))],
+      varies && [
+        " ",
+        html("span", { class: "hint", title: weights.join(", ") }, mix(labels, weights, decimals)),
+      ],
     ];
   };
   const share = ({ item }) => [
@@ -50,24 +53,26 @@ function explanationColumns({ labels, k, decimals, result }) {
   return [
     {
       key: "share",
-      title: k === 1 ? "First for" : `Top ${exact(k)} for`,
-      note: "of your weights",
+      kind: "share",
+      title: k === 1 ? "First" : `In top ${exact(k)}`,
+      note: "share of weights",
       descending: true,
       sortBy: ({ item }) => item.top_k_share,
       draw: share,
     },
     {
       key: "place",
+      kind: "place",
       title: "Best place",
-      note: "and weights that give it",
+      note: "at about these weights",
       sortBy: ({ item }) => item.best_rank,
       draw: place,
     },
     {
       key: "beaten",
       title: "Beaten by",
-      note: "for all weights",
-      numeric: true,
+      note: "always",
+      kind: "numeric",
       sortBy: ({ item }) => item.dominated_by,
       draw: ({ item }) => exact(item.dominated_by),
     },
@@ -83,7 +88,7 @@ function columnsOf(answer, { rows, fields, naming }) {
       key: `list ${label}`,
       title: label,
       note: { asc: "lower wins", desc: "higher wins" }[answer.orders[i]],
-      numeric: true,
+      kind: "numeric",
       descending: answer.orders[i] === "desc",
       sortBy: (row) => row.cells[i].value,
       draw: (row) => valueCell(row.cells[i]),
@@ -94,6 +99,7 @@ function columnsOf(answer, { rows, fields, naming }) {
       .map((field) => ({
         key: `field ${field}`,
         title: field,
+        kind: "field",
         sortBy: ({ item }) => own(item.fields, field),
         draw: ({ item }) => fieldText(own(item.fields, field)),
       })),
@@ -130,7 +136,7 @@ function headerCell(column, redraw) {
     "th",
     {
       scope: "col",
-      class: column.numeric && "numeric",
+      class: column.kind,
       "aria-sort": active && (sorting.descending ? "descending" : "ascending"),
     },
     html(
@@ -153,13 +159,7 @@ function bodyRow(row, position, [naming, ...columns]) {
       tabindex: position ? -1 : 0,
     },
     html("th", { scope: "row" }, naming.draw(row)),
-    columns.map((column) =>
-      html(
-        "td",
-        { class: column.numeric ? "numeric" : column.key.split(" ")[0] },
-        column.draw(row),
-      ),
-    ),
+    columns.map((column) => html("td", { class: column.kind }, column.draw(row))),
   );
 }
 

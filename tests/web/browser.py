@@ -1,0 +1,39 @@
+"""The system's Chromium, talking to nothing but the page under test."""
+
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+from tests.support.system import require_program
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
+
+
+@contextmanager
+def chromium():
+    program = require_program("chromium", "chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def settle(page, state="exact"):
+    """Wait until the answer to the latest change is on the page."""
+    page.wait_for_selector(f"#answer[data-state={state}]:not(.stale)")
+
+
+def names(page):
+    return page.locator("tbody bdi").all_text_contents()
+
+
+def column(page, index):
+    return page.locator(f"tbody tr > :nth-child({index + 1})").all_text_contents()
+
+
+def query_sent_by(page, action):
+    with page.expect_request("**/ndk") as sent:
+        action()
+    return sent.value.post_data_json

@@ -1,0 +1,15 @@
+"""Retakes the README's picture of the page: `python -m tests.web.screenshot`."""
+
+from pathlib import Path
+
+from tests.support.servers import run_flexsky
+from tests.web.browser import chromium, settle
+
+PICTURE = Path(__file__).parents[2] / "docs" / "images" / "page.png"
+
+if __name__ == "__main__":
+    with run_flexsky("demo") as (url, _), chromium() as browser:
+        page = browser.new_page(viewport={"width": 1360, "height": 1086}, reduced_motion="reduce")
+        page.goto(url)
+        settle(page)
+        page.screenshot(path=PICTURE)
