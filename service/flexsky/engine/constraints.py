@@ -6,13 +6,14 @@ product = factor, {("*" | "/" | nothing, after a number), factor}
 factor  = {"+" | "-"}, (number, ["%"] | name | "(", sum, ")")
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from fractions import Fraction
+from decimal import Decimal
 from typing import NamedTuple
 
-from flexsky.engine.integers import Vector, primitive, whole
+from flexsky.engine.integers import Vector, primitive
 from flexsky.errors import QueryError, suggest
 
 MOST_CHARACTERS = 5_000
@@ -46,10 +47,31 @@ _ADVICE = {
     "`": "the back-quote is never closed",
     **dict.fromkeys([",", ";", "&", "|", "and", "or"], _ONE_AT_A_TIME),
 }
-
-# A linear expression: the non-zero coefficient of each list's position, and of _CONSTANT.
-_Linear = dict[int, Fraction]
 _CONSTANT = -1
+
+
+class _Linear(NamedTuple):
+    """A linear expression. Fractions would do, but take ten times as long on a long one."""
+
+    terms: dict[int, int]  # the non-zero coefficients, by a list's position or _CONSTANT
+    denominator: int = 1
+
+    def plus(self, other: "_Linear", sign: int) -> "_Linear":
+        terms = {at: value * other.denominator for at, value in self.terms.items()}
+        for at, value in other.terms.items():
+            terms[at] = terms.get(at, 0) + sign * value * self.denominator
+        return _Linear(terms, self.denominator * other.denominator).times(1, 1)
+
+    def times(self, above: int, below: int) -> "_Linear":
+        below *= self.denominator
+        common = math.gcd(above * math.gcd(*self.terms.values()), below) * (-1 if below < 0 else 1)
+        terms = {at: value * above // common for at, value in self.terms.items() if value and above}
+        return _Linear(terms, below // common)
+
+    def as_number(self) -> tuple[int, int] | None:
+        if len(self.terms) > (_CONSTANT in self.terms):
+            return None
+        return self.terms.get(_CONSTANT, 0), self.denominator
 
 
 class _Token(NamedTuple):
@@ -68,19 +90,6 @@ def quote(text: str) -> str:
     """A user's text as an error shows it."""
     text = text.strip()
     return repr(text if len(text) <= 80 else f"{text[:50]} … {text[-25:]}")
-
-
-def _add(left: _Linear, right: _Linear, sign: int) -> _Linear:
-    total = left | {at: left.get(at, 0) + sign * value for at, value in right.items()}
-    return {at: value for at, value in total.items() if value}
-
-
-def _times(linear: _Linear, factor: Fraction | int) -> _Linear:
-    return {at: value * factor for at, value in linear.items()} if factor else {}
-
-
-def _as_number(linear: _Linear) -> Fraction | None:
-    return linear.get(_CONSTANT, Fraction(0)) if linear.keys() <= {_CONSTANT} else None
 
 
 def _composed(name: str) -> str:
@@ -135,7 +144,7 @@ class _Parser:
         left = self.sum(0)
         while comparison := self.take(*_SIGNS):
             right = self.sum(0)
-            row = self.row(_add(left, right, -1))
+            row = self.row(left.plus(right, -1))
             rows += [tuple([sign * value for value in row]) for sign in _SIGNS[comparison.kind]]
             left = right
         if not self.take("end"):
@@ -164,7 +173,7 @@ class _Parser:
         first = self.at
         total = self.product(depth)
         while operator := self.take("+", "-"):
-            total = _add(total, self.product(depth), 1 if operator.kind == "+" else -1)
+            total = total.plus(self.product(depth), 1 if operator.kind == "+" else -1)
             self.check_size(total, first)
         return total
 
@@ -173,14 +182,14 @@ class _Parser:
         left = self.factor(depth)
         while (operator := self.take("*", "/")) or self.implies_product():
             right = self.factor(depth)
-            number = _as_number(right)
+            number = right.as_number()
             dividing = operator is not None and operator.kind == "/"
-            if dividing and number == 0:
+            if dividing and not right.terms:
                 raise self.error(f"{self.since(first)} divides by zero")
             if number is not None:
-                left = _times(left, 1 / number if dividing else number)
-            elif not dividing and (number := _as_number(left)) is not None:
-                left = _times(right, number)
+                left = left.times(*reversed(number) if dividing else number)
+            elif not dividing and (number := left.as_number()) is not None:
+                left = right.times(*number)
             else:
                 advice = ". Write a ratio such as a/b >= 2 as a >= 2*b" if dividing else ""
                 raise self.error(f"{self.since(first)} is not linear{advice}")
@@ -198,10 +207,10 @@ class _Parser:
         while operator := self.take("+", "-"):
             sign *= 1 if operator.kind == "+" else -1
         if number := self.take("number"):
-            value = Fraction(number.text) / (100 if self.take("%") else 1)
-            return _times({_CONSTANT: Fraction(sign)}, value)
+            above, below = Decimal(number.text).as_integer_ratio()
+            return _Linear({_CONSTANT: sign}).times(above, below * (100 if self.take("%") else 1))
         if name := self.take("name"):
-            return {self.position(name.text): Fraction(sign)}
+            return _Linear({self.position(name.text): sign})
         if not self.take("("):
             raise self.unexpected("a list's name or a number")
         if depth == MOST_NESTING:
@@ -209,7 +218,7 @@ class _Parser:
         inner = self.sum(depth + 1)
         if not self.take(")"):
             raise self.unexpected("')'")
-        return _times(inner, sign)
+        return inner if sign > 0 else inner.times(-1, 1)
 
     def position(self, written: str) -> int:
         name = written[1:-1].replace("``", "`") if written.startswith("`") else written
@@ -231,15 +240,14 @@ class _Parser:
 
     def row(self, linear: _Linear) -> Vector:
         """The weights sum to 1, so a constant c is the same as adding c to every coefficient."""
-        terms = dict(zip(linear, whole(list(linear.values())), strict=True))
-        constant = terms.get(_CONSTANT, 0)
-        row = primitive([terms.get(at, 0) + constant for at in range(len(self.names))])
+        constant = linear.terms.get(_CONSTANT, 0)
+        row = primitive([linear.terms.get(at, 0) + constant for at in range(len(self.names))])
         if max(map(abs, row)) > _TOO_LARGE:
             raise self.error(f"its coefficients together need more than {2 * MOST_DIGITS} digits")
         return row
 
     def check_size(self, linear: _Linear, first: int) -> None:
-        if any(max(abs(v.numerator), v.denominator) > _TOO_LARGE for v in linear.values()):
+        if max([linear.denominator, *map(abs, linear.terms.values())]) > _TOO_LARGE:
             raise self.error(f"{self.since(first)} needs more than {2 * MOST_DIGITS} digits")
 
     def take(self, *kinds: str) -> _Token | None:
