@@ -28,7 +28,7 @@ ROUNDS = 5
 
 # Each gives the positions of the skyline's rows, and keeps all of several equal rows.
 CONTENDERS = {
-    "flexsky": lambda table: flexsky.ndk(table, minimize=range(table.shape[1]), k=1).positions,
+    "flexsky": lambda table: flexsky.ndk(table, minimize=range(table.shape[1]), k=1).indices,
     "moocore": lambda table: np.flatnonzero(moocore.is_nondominated(table, keep_weakly=True)),
     "paretoset": lambda table: np.flatnonzero(paretoset(table, distinct=False)),
 }

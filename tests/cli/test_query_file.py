@@ -65,6 +65,11 @@ def test_the_table_shows_results_and_how_much_was_read(query):
     assert not run.stderr
 
 
+def test_small_scores_keep_three_digits(query):
+    lines = query("- --min n -k 2", input="n\n0\n123\n100000\n").stdout.splitlines()
+    assert [line.split()[-1] for line in lines[1:3]] == ["0.00000", "0.00123"]
+
+
 def test_lists_keep_the_order_of_their_flags(query):
     run = query("cars.csv --max hp --min=accel --max mpg --format csv")
     assert list(records(run)[0]) == ["id", "name", "hp", "accel", "mpg", "score_low", "score_high"]

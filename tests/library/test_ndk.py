@@ -67,11 +67,11 @@ def test_the_cars():
 def test_a_matrix_names_its_columns_by_position():
     matrix = np.array([HOTELS["station"], HOTELS["hall"]]).T
     result = ndk(matrix, minimize=range(2), k=np.int64(1), weights={0: 9}, scale="raw")
-    assert (result.ids, result.positions) == (["1"], [0])
+    assert (result.ids, result.indices) == (["1"], [0])
     assert result.select(matrix).tolist() == [[3, 8]]
     assert result.select(HOTELS["name"]) == ["a"]
     narrowed = ndk(matrix, minimize=[0, 1], k=1, constraints=["`0` >= `1`"], scale="raw")
-    assert narrowed.positions == [0, 4]
+    assert narrowed.indices == [0, 4]
 
 
 @pytest.mark.parametrize("index", [[7, 7, 7], [2, 1, 0], list("xyz")])
@@ -135,8 +135,8 @@ COLUMNS = {
 @pytest.mark.parametrize("column", COLUMNS.values(), ids=COLUMNS)
 def test_every_digit_counts_and_null_is_absent(column):
     with decimal.localcontext(prec=5):
-        assert ndk({"a": column}, minimize="a", k=1).positions == [2]
-        assert ndk({"a": column}, minimize="a", k=2).positions == [2, 0]
+        assert ndk({"a": column}, minimize="a", k=1).indices == [2]
+        assert ndk({"a": column}, minimize="a", k=2).indices == [2, 0]
         result = ndk({"a": column, "b": [1, 0, 1, 1]}, minimize=["a", "b"], k=1)
     assert {item.id: item.absent for item in result.items} == {"2": ["a"], "3": []}
 
@@ -166,7 +166,7 @@ def test_dates_count_days_and_times_seconds():
     ],
 )
 def test_a_bad_value_names_its_row_and_column(column, message):
-    with pytest.raises(SourceError, match=r"Row 2 \(position 1\) of the column 'a'") as caught:
+    with pytest.raises(SourceError, match=r"Row 2 \(index 1\) of the column 'a'") as caught:
         ndk({"a": column}, minimize="a")
     assert message in caught.value.detail
     assert caught.value.source == "a"
@@ -187,7 +187,7 @@ def test_a_bad_id_names_its_row(ids, message):
         (HOTELS, {}, "Name a column"),
         (HOTELS, {"maximize": "staton"}, "Did you mean 'station'"),
         (HOTELS, {"minimize": "hall", "weights": {"hal": 2}}, "Did you mean 'hall'"),
-        (HOTELS, {"minimize": "hall", "maximize": "hall"}, "'hall'"),
+        (HOTELS, {"minimize": "hall", "maximize": "hall"}, "'hall' is named twice"),
         (HOTELS, {"minimize": "hall", "k": 0}, "'k'"),
         ({"a": [1], "b": [1, 2]}, {"minimize": ["a", "b"]}, "'a' has 1, 'b' has 2"),
         ({"a": 1}, {"minimize": "a"}, "not a sequence"),
@@ -205,7 +205,7 @@ def test_a_bad_call_says_what_to_change(table, options, message):
 def test_the_callers_array_is_left_as_it_was():
     table = np.array([[2.0, np.nan], [1.0, 3.0]], order="F")
     table.flags.writeable = False
-    assert ndk(table, minimize=0, maximize=1, k=1).positions == [1]
+    assert ndk(table, minimize=0, maximize=1, k=1).indices == [1]
 
 
 async def test_it_works_under_a_running_event_loop():

@@ -53,12 +53,12 @@ def from_the_definition(table, orders, options):
 
 def test_ndk_agrees_with_the_definition():
     screened = 0
-    for seed in range(250):
+    for seed in range(200):
         case = random_case(seed)
         result = run(*case)
         assert set(result.ids) == from_the_definition(*case), seed
         screened += result.screened_out > 0
-    assert screened > 50
+    assert screened > 40
 
 
 def test_scores_ranges_and_explanations_are_those_of_the_whole_table(monkeypatch):

@@ -25,16 +25,18 @@ from flexsky_sources.backends.memory import MemoryList, Rows
 T = TypeVar("T")
 Names = str | int | Iterable[str | int]
 
+_ARGUMENT = {"asc": "minimize", "desc": "maximize"}
+
 
 @dataclass(frozen=True, slots=True)
 class TableResult(Result):
     """A `Result` that knows where its items stand in the table.
 
-    `positions` counts from 0, in the order of `items`. Of the table's `table_rows`, `screened_out`
+    `indices` counts from 0, in the order of `items`. Of the table's `table_rows`, `screened_out`
     were discarded before the lists were built; the counts in `stats` are about the rest.
     """
 
-    positions: list[int] = field(kw_only=True)
+    indices: list[int] = field(kw_only=True)
     table_rows: int = field(kw_only=True)
     screened_out: int = field(kw_only=True)
 
@@ -44,7 +46,7 @@ class TableResult(Result):
             raise QueryError(
                 f"This result is about a table of {self.table_rows:,} rows, not {min(others):,}."
             )
-        return take(table, self.positions)
+        return take(table, self.indices)
 
 
 def ndk(
@@ -71,9 +73,7 @@ def ndk(
     """
     started = time.perf_counter()
     frame = Frame(table)
-    lists = _lists(minimize, "asc") + _lists(maximize, "desc")
-    if not lists:
-        raise QueryError("Name a column to minimize or to maximize.", field="minimize")
+    lists = _lists(minimize, maximize)
     if isinstance(weights, Mapping):
         weights = {str(name): weight for name, weight in weights.items()}
     options = {"k": k, "weights": weights, "spread": spread, "constraints": constraints}
@@ -81,10 +81,8 @@ def ndk(
     query = build_query(lists, options | {"complete": True})
 
     columns = [
-        read_numbers(
-            ref.name, frame.column(ref.name, "minimize" if ref.order == "asc" else "maximize")
-        )
-        for ref in query.sources
+        read_numbers(spec["name"], frame.column(spec["name"], _ARGUMENT[spec["order"]]))
+        for spec in lists
     ]
     labels = None if id is None else read_labels(str(id), frame.column(str(id), "id"))
     count = _row_count(columns, labels)
@@ -92,26 +90,35 @@ def ndk(
     ids = rows + 1 if labels is None else np.array([labels[row] for row in rows], dtype=object)
     shared = Rows(ids)
     sources = {
-        column.name: column_source(column.name, MemoryList(shared, column.exact(rows), order=order))
-        for column, order in zip(columns, (spec["order"] for spec in lists), strict=True)
+        each.name: column_source(
+            each.name, MemoryList(shared, each.exact(rows), order=spec["order"])
+        )
+        for each, spec in zip(columns, lists, strict=True)
     }
     result = wait_for(answer(query, sources, LOCAL_LIMITS))
 
     if labels is None:
-        positions = [int(number) - 1 for number in result.ids]
+        indices = [int(number) - 1 for number in result.ids]
     else:
-        position_of = dict(zip(ids.tolist(), rows.tolist(), strict=True))
-        positions = [position_of[label] for label in result.ids]
+        index_of = dict(zip(ids.tolist(), rows.tolist(), strict=True))
+        indices = [index_of[label] for label in result.ids]
     members: dict[str, Any] = {each.name: getattr(result, each.name) for each in fields(result)}
     members["stats"] = replace(result.stats, seconds=time.perf_counter() - started)
-    return TableResult(
-        **members, positions=positions, table_rows=count, screened_out=count - len(rows)
-    )
+    return TableResult(**members, indices=indices, table_rows=count, screened_out=count - len(rows))
 
 
-def _lists(names: Names, order: Order) -> list[ListSpec]:
-    several = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    return [{"name": str(name), "order": order} for name in several]
+def _lists(minimize: Names, maximize: Names) -> list[ListSpec]:
+    lists: dict[str, ListSpec] = {}
+    directions: dict[Order, Names] = {"asc": minimize, "desc": maximize}
+    for order, names in directions.items():
+        several = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+        for name in map(str, several):
+            if name in lists:
+                raise QueryError(f"The column {name!r} is named twice.", field=_ARGUMENT[order])
+            lists[name] = {"name": name, "order": order}
+    if not lists:
+        raise QueryError("Name a column to minimize or to maximize.", field="minimize")
+    return list(lists.values())
 
 
 def _row_count(columns: Sequence[Numbers], labels: Sequence[str] | None) -> int:

@@ -173,5 +173,5 @@ def _is_absent(cell: Any) -> bool:
 
 
 def _fault(name: str, row: int, problem: str) -> SourceError:
-    place = f"Row {row + 1} (position {row}) of the column {name!r}"
+    place = f"Row {row + 1} (index {row}) of the column {name!r}"
     return SourceError(f"{place} {problem}.", source=name)

@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 class Frame:
-    """Columns by name. A 2-D array's columns are named by their positions: "0", "1" and so on."""
+    """Columns by name. A 2-D array's columns are named by their indices: "0", "1" and so on."""
 
     def __init__(self, table: Any) -> None:
         self._table = table
@@ -33,14 +33,14 @@ class Frame:
         return column
 
 
-def take(table: T, positions: Sequence[int]) -> T:
+def take(table: T, indices: Sequence[int]) -> T:
     """The rows of a table, or of one column, in the same type."""
-    rows = np.array(positions, dtype=np.intp)
+    rows = np.array(indices, dtype=np.intp)
     taken: Any
     if isinstance(table, Mapping):
-        taken = {name: take(column, positions) for name, column in table.items()}
+        taken = {name: take(column, indices) for name, column in table.items()}
     elif isinstance(table, Sequence):
-        cells = [table[position] for position in positions]
+        cells = [table[index] for index in indices]
         taken = tuple(cells) if isinstance(table, tuple) else cells
     elif hasattr(table, "iloc"):
         taken = table.iloc[rows]

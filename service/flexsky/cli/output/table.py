@@ -1,5 +1,6 @@
 """An answer as aligned text. No cell is cut short, so it reads the same in a pipe."""
 
+import math
 from collections.abc import Sequence
 
 import click
@@ -44,7 +45,8 @@ def why_partial(result: Result) -> str:
 
 def _grid(answer: Answer, items: Sequence[Item], explained: bool) -> str:
     header = [*answer.header, "score"]
-    rows = [[*answer.cells(item), _score(item.score)] for item in items]
+    places = _score_places(items)
+    rows = [[*answer.cells(item), _score(item.score, places)] for item in items]
     if explained:
         header += ["beaten by", "best rank", "in top k", "best weights"]
         rows = [row + _explanation(item) for row, item in zip(rows, items, strict=True)]
@@ -71,9 +73,15 @@ def _aligned(name: str, cells: list[str], *, is_text: bool) -> list[str]:
     ]
 
 
-def _score(ends: Interval) -> str:
+def _score_places(items: Sequence[Item]) -> int:
+    """Three decimals, or as many more as give the largest score three digits."""
+    largest = max((abs(end) for item in items for end in item.score if end), default=1)
+    return min(max(3, 2 - math.floor(math.log10(largest))), 12)
+
+
+def _score(ends: Interval, places: int) -> str:
     low, high = (
-        unbounded if end is None else f"{end:.3f}"
+        unbounded if end is None else f"{end:.{places}f}"
         for end, unbounded in zip(ends, ["-inf", "inf"], strict=True)
     )
     return low if low == high else f"[{low}, {high}]"
