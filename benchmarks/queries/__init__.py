@@ -1,0 +1,1 @@
+"""Queries over real HTTP: against downloading everything, against lockstep and the paper."""

@@ -1,0 +1,32 @@
+"""Rewrites the tables and the plot of docs/performance.md."""
+
+import argparse
+import asyncio
+import importlib.metadata
+from functools import partial
+from pathlib import Path
+
+from benchmarks.queries import grid, speed, thrift
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.queries", description=__doc__)
+    parser.add_argument("parts", nargs="*", help="any of speed, real, rows, latency, memory, paper")
+    parser.add_argument("--nba", type=Path, help="SkyBench's nba-U-8-17264.csv, to race on it too")
+    arguments = parser.parse_args()
+    diamonds = importlib.metadata.distribution("plotnine").locate_file("plotnine/data/diamonds.csv")
+    parts = {
+        "speed": speed.generated,
+        "real": partial(speed.real, Path(str(diamonds)), arguments.nba),
+        "rows": thrift.rows,
+        "latency": thrift.latency,
+        "memory": thrift.memory,
+        "paper": grid.grid,
+    }
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"there is no part called {unknown.pop()!r}")
+    for name in arguments.parts or parts:
+        asyncio.run(parts[name]())
+
+
+main()

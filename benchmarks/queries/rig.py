@@ -1,0 +1,100 @@
+"""Sources and a coordinator as separate processes, and the two ways to get an answer from them."""
+
+import tempfile
+import time
+from collections.abc import AsyncIterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import aiohttp
+import numpy as np
+import orjson
+import psutil
+
+from benchmarks.queries.baseline import download_and_filter
+from flexsky.engine.region import Region, build_region
+from flexsky.query import parse_query
+from tests.support.servers import run_flexsky
+
+Query = dict[str, Any]
+DEFAULT: Query = {"k": 10, "spread": 0.01}
+SEEDS = range(1, 6)
+
+
+@dataclass(frozen=True)
+class Data:
+    """Arguments for `flexsky source`, and the columns to rank, each with its order."""
+
+    arguments: tuple[str, ...]
+    columns: tuple[tuple[str, str], ...]
+
+    @classmethod
+    def generated(
+        cls, kind: str = "uni", rows: int = 100_000, dims: int = 2, seed: int = 1
+    ) -> "Data":
+        arguments = f"--generate {kind} --rows {rows} --dims {dims} --seed {seed}".split()
+        return cls(tuple(arguments), tuple((f"x{n}", "asc") for n in range(1, dims + 1)))
+
+
+def region_of(names: Sequence[str], query: Query) -> Region:
+    parsed = parse_query({"sources": list(names), **query})
+    return build_region(
+        names, weights=parsed.weights, spread=parsed.spread, constraints=[], max_corners=5_000
+    )
+
+
+@dataclass
+class Rig:
+    session: aiohttp.ClientSession
+    lists: dict[str, str]  # URLs by name
+    url: str
+    coordinator: psutil.Process
+    truths: dict[tuple[Region, int], set[str]] = field(default_factory=dict)
+
+    async def baseline(self, query: Query) -> float:
+        """Download and filter. Returns the seconds, and keeps the answer to check flexsky's."""
+        region = region_of([*self.lists], query)
+        corners = np.array(region.corners, float)
+        began = time.perf_counter()
+        ids = await download_and_filter(self.session, [*self.lists.values()], corners, query["k"])
+        seconds = time.perf_counter() - began
+        self.truths[region, query["k"]] = ids
+        return seconds
+
+    async def flexsky(self, query: Query) -> tuple[float, dict[str, Any]]:
+        """`POST /ndk`. Returns the seconds until the reply is parsed, and its `stats`."""
+        key = region_of([*self.lists], query), query["k"]
+        if key not in self.truths:
+            await self.baseline(query)
+        body = orjson.dumps({"sources": [*self.lists], **query})
+        began = time.perf_counter()
+        async with self.session.post(f"{self.url}/ndk", data=body) as reply:
+            result = orjson.loads(await reply.read())
+        seconds = time.perf_counter() - began
+        if result["status"] != "exact" or {i["id"] for i in result["items"]} != self.truths[key]:
+            raise SystemExit(f"The answers to {query} differ: {str(result)[:300]}")
+        return seconds, result["stats"] | {"items": len(result["items"])}
+
+
+@asynccontextmanager
+async def rig(data: Data, *source_flags: object) -> AsyncIterator[Rig]:
+    """One process for each list, and one for the coordinator."""
+    async with AsyncExitStack() as stack:
+        lists = {}
+        for name, order in data.columns:
+            arguments = "source", *data.arguments, "--column", name, *source_flags
+            url, _ = stack.enter_context(run_flexsky(*arguments))
+            lists[name] = f"{url}/lists/{name}?order={order}"
+        config = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flexsky.toml"
+        config.write_text(
+            "".join(
+                f'[sources.{name}]\nurl = "{url.partition("?")[0]}"\n'
+                f'order = "{order}"\nscale = "range"\n'
+                for (name, order), url in zip(data.columns, lists.values(), strict=True)
+            )
+        )
+        url, process = stack.enter_context(run_flexsky("serve", "--config", config))
+        session = await stack.enter_async_context(aiohttp.ClientSession())
+        yield Rig(session, lists, url, psutil.Process(process.pid))
