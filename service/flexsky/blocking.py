@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Coroutine
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import Any, TypeVar
 
@@ -14,6 +14,10 @@ def wait_for(coroutine: Coroutine[Any, Any, T]) -> T:
     with closing(asyncio.new_event_loop()) as loop, ThreadPoolExecutor(1) as thread:
         task = loop.create_task(coroutine)
         try:
-            return thread.submit(loop.run_until_complete, task).result()
+            outcome = thread.submit(loop.run_until_complete, task)
+            # Ctrl-C cannot break a wait with no time limit on Windows, nor once Polars is loaded.
+            while wait([outcome], timeout=0.1).not_done:
+                pass
+            return outcome.result()
         finally:
             loop.call_soon_threadsafe(task.cancel)  # so that Ctrl-C stops the work too

@@ -16,6 +16,11 @@ from flexsky.coordinator.source import Source, SourceOptions
 from tests.support.servers import FLEXSKY, serve_app
 
 SKYLINE = ["query", "cars.csv", "--max", "mpg", "--max", "hp", "-k", "1"]
+TRACED = [sys.executable, "-X", "importtime", "-m", "flexsky"]
+
+
+def imported(lines):
+    return {line.split()[-1] for line in lines}
 
 
 def test_progress_goes_to_a_terminal_and_never_into_the_data(folder):
@@ -42,7 +47,7 @@ def test_a_closed_pipe_gives_no_traceback(folder):
     assert (run.returncode, run.stderr) == (1, b"")
 
 
-def test_ctrl_c_gives_no_traceback():
+def test_asking_a_server_loads_no_table_reader_and_ctrl_c_gives_no_traceback(folder):
     asked = threading.Event()
 
     async def hangs():
@@ -51,19 +56,22 @@ def test_ctrl_c_gives_no_traceback():
 
     source = Source("a", GeneratorConnector(hangs), SourceOptions(order="asc", timeout=None))
     with serve_app(create_app({"a": source})) as url:
-        command = [*FLEXSKY, "query", "--server", url, "--source", "a"]
-        with subprocess.Popen(command, stderr=subprocess.PIPE) as run:
+        command = [*TRACED, "query", "--server", url, "--source", "a"]
+        with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as run:
             assert asked.wait(60)
             run.send_signal(signal.SIGINT)
-            assert (run.stderr.read(), run.wait()) == (b"", 130)
+    lines = (folder / "log").read_text().splitlines()
+    assert run.returncode == 130
+    assert [line for line in lines if not line.startswith("import time:")] == []
+    assert not imported(lines) & {"numpy", "polars"}
 
 
 def test_a_query_of_a_file_loads_no_web_stack_and_survives_an_ascii_locale(folder):
     (folder / "t.csv").write_text("name,n\nZürich,1\n", encoding="utf-8")
-    command = [sys.executable, "-X", "importtime", *FLEXSKY[1:], "query", "t.csv", "--min", "n"]
+    command = [*TRACED, "query", "t.csv", "--min", "n"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     run = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
-    loaded = {line.split()[-1] for line in run.stderr.splitlines()}
+    loaded = imported(run.stderr.splitlines())
     assert "numpy" in loaded
     assert not loaded & {"fastapi", "starlette", "uvicorn", "httpx", "highspy", "rich.console"}
     assert r"Z\xfcrich" in run.stdout

@@ -189,7 +189,7 @@ async def test_a_stream_without_a_result_is_an_error(call, chunks, message):
 
 def test_a_long_query_is_not_cut_off():
     with Client("http://localhost:8000") as client:
-        assert client._http.timeout.read is None
+        assert client._http.timeout.read > 24 * 3600
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])

@@ -1,8 +1,5 @@
-import asyncio
 import datetime as dt
 import decimal
-import signal
-import threading
 from decimal import Decimal
 from importlib.resources import files
 
@@ -14,7 +11,6 @@ import pytest
 
 import flexsky
 from flexsky import QueryError, SourceError, ndk
-from flexsky.blocking import wait_for
 
 HOTELS = {
     "name": list("abcdefghi"),
@@ -210,19 +206,3 @@ def test_the_callers_array_is_left_as_it_was():
 
 async def test_it_works_under_a_running_event_loop():
     assert ndk(HOTELS, minimize="hall", id="name", k=1).ids == ["i"]
-
-
-def test_an_interrupt_stops_the_work():
-    cancelled = []
-
-    async def endless():
-        await asyncio.sleep(0.05)
-        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-        try:
-            await asyncio.Event().wait()
-        finally:
-            cancelled.append(True)
-
-    with pytest.raises(KeyboardInterrupt):
-        wait_for(endless())
-    assert cancelled

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 _PARTIAL = 3
 _INTERRUPTED = 130
-_ONLY_FOR_FILES = ["id", "sheet", "header", "delimiter", "encoding", "decimal", "dates"]
 
 _EPILOG = """\b
 Examples:
@@ -27,6 +26,13 @@ Examples:
 
 The exit status is 0 for an exact answer, 3 for a partial one, and 1 or 2 for an error.
 """
+
+
+@click.command()
+@table_options
+def _reading(read_options: "ReadOptions") -> "ReadOptions":
+    """The flags for reading a file. Kept apart, since using them loads the table reader."""
+    return read_options
 
 
 @click.command(
@@ -55,7 +61,6 @@ The exit status is 0 for an exact answer, 3 for a partial one, and 1 or 2 for an
     show_default=True,
     help="json is the result document of the HTTP API.",
 )
-@table_options
 def command(
     *,
     file: str | None,
@@ -65,7 +70,6 @@ def command(
     id: str | None,
     fields: tuple[str, ...],
     format: str,
-    read_options: "ReadOptions",
     **flags: Any,
 ) -> None:
     """Find the objects that fewer than k others beat for all the weights you allow.
@@ -76,12 +80,14 @@ def command(
 
     FILE is CSV, TSV, xlsx, Parquet, JSON or JSON Lines, or - for standard input.
     """
-    _check_usage(file, server, lists)
+    reading = {str(flag.name): flags.pop(str(flag.name)) for flag in _reading.params}
+    _check_usage(file, server, lists, file_flags={"id": id, **reading})
     options = query_options(**flags)
     try:
         if file is not None:
             from flexsky.cli.query_file import ask_file
 
+            read_options = click.get_current_context().invoke(_reading, **reading)
             answer = ask_file(file, read_options, lists, options, filters, id=id, fields=fields)
         else:
             from flexsky.cli.query_server import ask_server
@@ -95,7 +101,12 @@ def command(
         sys.exit(_PARTIAL)
 
 
-def _check_usage(file: str | None, server: str | None, lists: list[ListFlag]) -> None:
+command.params += _reading.params
+
+
+def _check_usage(
+    file: str | None, server: str | None, lists: list[ListFlag], file_flags: dict[str, object]
+) -> None:
     context = click.get_current_context()
     if (file is None) == (server is None):
         context.fail("Give a FILE or --server URL" + (", not both." if file else "."))
@@ -103,8 +114,8 @@ def _check_usage(file: str | None, server: str | None, lists: list[ListFlag]) ->
         context.fail("Name each column that counts with --min COL or --max COL.")
     if not lists:
         context.fail("Name each list that counts with --source, --min or --max.")
-    for name in _ONLY_FOR_FILES:
-        if server is not None and context.params[name] is not None:
+    for name, value in file_flags.items():
+        if server is not None and value is not None:
             context.fail(f"--{name} is about reading a FILE, so it does not go with --server.")
 
 

@@ -11,6 +11,8 @@ from flexsky.client.replies import public_url
 from flexsky.errors import ServerError
 
 _CONNECT_SECONDS = 10
+# Stands in for no limit. With none at all, Ctrl-C cannot break a read once Polars is loaded.
+_A_WEEK = 7 * 24 * 3600
 
 
 def http_settings(url: str, token: str | None, timeout: float | None) -> dict[str, Any]:
@@ -23,7 +25,7 @@ def http_settings(url: str, token: str | None, timeout: float | None) -> dict[st
     return {
         "base_url": base,
         "headers": headers,
-        "timeout": httpx.Timeout(timeout, connect=timeout or _CONNECT_SECONDS),
+        "timeout": httpx.Timeout(timeout or _A_WEEK, connect=timeout or _CONNECT_SECONDS),
         "trust_env": not _is_loopback(base.host),  # or HTTP_PROXY would capture localhost too
     }
 
