@@ -95,7 +95,7 @@ class ListCheck:
 
     def _repeated(self, page: Page, slots: Ints) -> Bools:
         rows = np.arange(self.received, self.received + len(slots), dtype=np.int32)
-        self._first_rows = with_room(self._first_rows, len(self._ids), _NEVER)
+        self._first_rows = with_room(self._first_rows, self._ids.size, _NEVER)
         np.minimum.at(self._first_rows, slots, rows)
         repeated = self._first_rows[slots] < rows
         if repeated.any():

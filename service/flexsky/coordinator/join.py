@@ -1,33 +1,71 @@
 """Gives each id a slot, the same in every list of a query."""
 
+from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
 
-from flexsky.engine.arrays import Ints
+from flexsky.engine.arrays import Ints, with_room
+
+_SMALL_ID = 2**21  # a table this long takes 8 MB
+_NO_SLOT = -1
 
 
 class IdIndex:
-    """`7` and `"7"` are one id. Integers stay integers, which hash faster, until text appears."""
+    """`7` and `"7"` are one id.
+
+    Small whole numbers, such as row numbers and serial keys, index a table, which is several times
+    quicker than hashing. The first other id moves everything into a dict.
+    """
 
     def __init__(self) -> None:
+        self._table: Ints | None = np.zeros(0, np.int32)
+        self._numbers: Ints = np.zeros(0, np.int64)  # by slot, while the table serves
         self._slots: dict[int | str, int] = {}
-        self._ids: list[int | str] = []
+        self._keys: list[int | str] = []  # by slot, as far as anyone has asked
         self._textual = False
-
-    def __len__(self) -> int:
-        return len(self._slots)
+        self.size = 0
 
     def slots(self, ids: list[str] | list[int]) -> Ints:
         """Each id's slot. A new id gets the next free one."""
-        if ids and isinstance(ids[0], str) and not self._textual:
-            self._slots = {str(id_): slot for id_, slot in self._slots.items()}
+        if not ids:
+            return np.zeros(0, np.intp)
+        if self._table is not None:
+            if isinstance(ids[0], int):
+                numbers = np.fromiter(ids, np.int64, len(ids))
+                if numbers.min() >= 0 and numbers.max() < max(_SMALL_ID, 8 * self.size):
+                    self._table = with_room(self._table, int(numbers.max()) + 1, _NO_SLOT)
+                    if (slots := self._look_up(self._table, numbers)) is not None:
+                        return slots
+            self._table = None
+            self._rekey(self._numbers[: self.size].tolist())
+        if isinstance(ids[0], str) and not self._textual:
             self._textual = True
-        keys = map(str, ids) if self._textual and ids and isinstance(ids[0], int) else ids
+            self._rekey(map(str, self._slots))
+        keys = map(str, ids) if self._textual and isinstance(ids[0], int) else ids
         next_free = iter(self._slots.__len__, None)
-        return np.fromiter(map(self._slots.setdefault, keys, next_free), np.intp, len(ids))
+        slots = np.fromiter(map(self._slots.setdefault, keys, next_free), np.intp, len(ids))
+        self.size = len(self._slots)
+        return slots
 
     def ids(self, slots: Ints) -> list[str]:
-        if len(slots) and (missing := int(slots.max()) + 1 - len(self._ids)) > 0:
-            self._ids += islice(self._slots, len(self._ids), len(self._ids) + missing)
-        return [str(self._ids[slot]) for slot in slots.tolist()]
+        if self._table is not None:
+            return [str(number) for number in self._numbers[slots].tolist()]
+        if slots.max(initial=-1) >= len(self._keys):
+            self._keys += islice(self._slots, len(self._keys), int(slots.max()) + 1)
+        return [str(self._keys[slot]) for slot in slots.tolist()]
+
+    def _look_up(self, table: Ints, numbers: Ints) -> Ints | None:
+        """None if a new id comes twice, which is rare enough to leave to the dict."""
+        new = numbers[table[numbers] == _NO_SLOT]
+        free = np.arange(self.size, self.size + len(new))
+        table[new] = free
+        if not np.array_equal(table[new], free):
+            return None
+        self._numbers = with_room(self._numbers, self.size + len(new))
+        self._numbers[free] = new
+        self.size += len(new)
+        return table[numbers].astype(np.intp)
+
+    def _rekey(self, keys: Iterable[int | str]) -> None:
+        self._slots = {key: slot for slot, key in enumerate(keys)}

@@ -71,20 +71,20 @@ class Counter:
             return np.zeros(targets.shape[1], np.intp)
         order = np.argsort(rivals[0])
         xs, ys = rivals[0][order], rivals[-1][order]
+        # Deal the ys out to k piles. The k-th lowest so far is at most the highest of the piles'
+        # lowest, and a later y that is not below that makes no step.
+        piles = ys[: len(ys) // k * k].reshape(-1, k)
+        ceiling = np.repeat(np.minimum.accumulate(piles).max(axis=1), k)[: len(ys) - k]
+        steps = k + np.flatnonzero(ys[k:] < ceiling)
         heap = (-ys[:k]).tolist()
         heapq.heapify(heap)
-        steps, heights = [xs[k - 1 : k]], [-heap[0]]
-        start = k
-        while start < len(xs):
+        heights = [-heap[0]]
+        for start in range(0, len(steps), _BATCH):
             self.checkpoint()
-            stop = start + min(start, _BLOCK)
-            lower = start + np.flatnonzero(ys[start:stop] < heights[-1])
-            steps.append(xs[lower])
-            for negated in (-ys[lower]).tolist():
+            for negated in (-ys[steps[start : start + _BATCH]]).tolist():
                 heapq.heappushpop(heap, negated)
                 heights.append(-heap[0])
-            start = stop
-        step = np.searchsorted(np.concatenate(steps), targets[0], side="right") - 1
+        step = np.searchsorted(xs[np.r_[k - 1, steps]], targets[0], side="right") - 1
         return np.where((step >= 0) & (np.array(heights)[step] <= targets[-1]), k, 0)
 
     def _scan(self, rivals: Points, targets: Points, k: int) -> Ints:

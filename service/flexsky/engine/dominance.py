@@ -24,24 +24,30 @@ class Judge:
 
         `among_them` promises that each bound ties with a rival, namely itself.
         """
-        verdict = np.zeros(bounds.shape[1], bool)
-        if rivals.shape[1] < k or not len(verdict):
-            return verdict
-        margin = self._scorer.margin()
-        maybe = np.flatnonzero(self._reached(bounds, rivals, margin, k + among_them))
-        if len(maybe):
-            verdict[maybe] = self._reached(bounds.take(maybe, axis=1), rivals, -margin, k)
-            unsure = maybe[~verdict[maybe]]
-            if len(unsure):
-                verdict[unsure] = self._exactly(bounds.take(unsure, axis=1), rivals, margin, k)
+        if rivals.shape[1] < k or not bounds.shape[1]:
+            return np.zeros(bounds.shape[1], bool)
+        margin, score = self._scorer.margin(), self._scorer.scores
+        fits = (
+            len(margin) <= 2 or len(margin) * max(bounds.shape[1], rivals.shape[1]) <= _MOST_SCORES
+        )
+        rival_scores = score(rivals) if fits else None
+
+        def reached(bounds: Ints, shift: Floats, k: int) -> Bools:
+            """Whether k rivals score no more than the bound plus `shift`, at every corner."""
+            if rival_scores is None:
+                return self._count_in_blocks(bounds, rivals, shift, k) >= k
+            return self._counter.below(rival_scores, score(bounds) + shift, k) >= k
+
+        verdict = reached(bounds, -margin, k)
+        unsure = np.flatnonzero(~verdict)
+        if len(unsure):
+            unsure = unsure[reached(bounds.take(unsure, axis=1), margin, k + among_them)]
+        if len(unsure):
+            verdict[unsure] = self._exactly(bounds.take(unsure, axis=1), rivals, margin, k)
         return verdict
 
-    def _reached(self, bounds: Ints, rivals: Ints, shift: Floats, k: int) -> Bools:
-        """Whether k rivals score no more than the bound plus `shift`, at every corner."""
-        score = self._scorer.scores
-        size = max(_MOST_SCORES // len(shift), 1)
-        if len(shift) <= 2 or max(bounds.shape[1], rivals.shape[1]) <= size:
-            return self._counter.below(score(rivals), score(bounds) + shift, k) >= k
+    def _count_in_blocks(self, bounds: Ints, rivals: Ints, shift: Floats, k: int) -> Ints:
+        score, size = self._scorer.scores, max(_MOST_SCORES // len(shift), 1)
         counts = np.zeros(bounds.shape[1], np.intp)
         for start in range(0, rivals.shape[1], size):
             block = score(rivals[:, start : start + size])
@@ -49,7 +55,7 @@ class Judge:
             for part in np.array_split(live, len(live) // size + 1):
                 targets = score(bounds.take(part, axis=1)) + shift
                 counts[part] += self._counter.below(block, targets, k)
-        return counts >= k
+        return counts
 
     def _exactly(self, bounds: Ints, rivals: Ints, margin: Floats, k: int) -> Bools:
         score = self._scorer.scores
