@@ -130,6 +130,8 @@ def test_a_file_that_cannot_be_read(tmp_path, load):
         load_config(tmp_path / "absent.toml")
     with pytest.raises(ConfigError, match="Save it as UTF-8"):
         load(b"\x81\x8d")
+    with pytest.raises(ConfigError, match="except for a byte on line 2"):
+        load("# Forlì\n".encode() + "# Forlì\n".encode("cp1252"))
 
 
 def test_every_setting_is_documented():

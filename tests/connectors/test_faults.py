@@ -138,6 +138,28 @@ async def test_a_source_may_restart_between_pages(source):
     assert failures[:2] == [True, True]
 
 
+@pytest.mark.parametrize(
+    ("second", "problem"),
+    [
+        ({"values": [2]}, "2 ids but 1 values"),
+        ({"values": [3, 2]}, "row 4 .*out of 'asc' order"),
+        ({"values": [0.5, 3]}, "row 3 .*out of 'asc' order"),
+        ({"values": [2, 10]}, "row 4 .*outside its range"),
+        ({"values": [2, float("nan")]}, "after row 2.*id 'd' is NaN"),
+        ({"ids": ["c", 7]}, "row 4 .*repeats the id of row 1"),
+        ({"version": "2"}, "version changed"),
+        ({"next": "more"}, "after row 2 .*never ends"),
+    ],
+)
+async def test_a_broken_rule_names_the_source_and_the_place(source, second, problem):
+    first = {"ids": ["7", "b"], "values": [0, 1], "next": "more", "range": [0, 9], "version": "1"}
+    sound = {**first, "ids": ["c", "d"], "values": [2, 3], "next": None}
+    s = await source(in_turn(first, sound | second))
+    with pytest.raises(SourceError, match=f"'s'.*{problem}") as caught:
+        await read_all(s, allow_partial=True)
+    assert caught.value.source == "s"
+
+
 async def test_retry_after_holds_back_every_query(source, clock):
     times = []
     answers = in_turn(reply(status=429, Retry_After=7), PAGE)

@@ -95,7 +95,8 @@ def _show_source(found: Probe) -> None:
     if not found.faults:
         values = [f"{value:.10g}" for value in found.rows.values()]
         _line("order", check.order + (f", from {values[0]} to {values[-1]}" if values else ""))
-        _line("range", "{} to {}".format(*check.bounds) if check.bounds else "unknown")
+        ends = [str(end).removesuffix(".0") for end in check.bounds or ()]
+        _line("range", " to ".join(ends) or "unknown")
         _line("paging", _paging(found))
         _line("repeats", f"{check.repeats:,} skipped" if check.repeats else "none")
     for fault in found.faults:

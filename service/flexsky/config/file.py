@@ -54,8 +54,11 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-le" if data[0] else "utf-16-be")
     try:
         return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+    except UnicodeDecodeError as error:
+        if data.decode(errors="ignore").isascii():
+            return data.decode("cp1252")
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ConfigError(f"is UTF-8 except for a byte on line {line}. Type that again.") from None
 
 
 def _hint(text: str, message: str) -> str:

@@ -107,7 +107,10 @@ def _decode(body: bytes) -> _Document:
     try:
         return _DECODER.decode(body)
     except msgspec.ValidationError as error:
-        fault = f"the reply is not a page of the source protocol ({str(error)[:200]})"
+        fault = (
+            f"the reply is not a page of the source protocol ({str(error)[:200]}); "
+            "any other JSON API needs the setting 'value'"
+        )
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
         fault = "the reply is not JSON"
     # Many encoders write NaN and Infinity, which JSON lacks. A lenient parse can name the row.

@@ -65,7 +65,7 @@ def _walk(document: Any, steps: list[str | int]) -> Any:
 
 def leaves(document: Any, depth: int = 3) -> dict[str, Any]:
     """The values near the top of an object, by their dotted paths. Arrays are not entered."""
-    found = {}
+    found: dict[str, Any] = {}
     for key, value in list(document.items())[:30] if isinstance(document, dict) else ():
         name = reprlib.repr(key)[1:-1]  # short and printable
         inner = leaves(value, depth - 1) if depth > 1 else {}

@@ -77,12 +77,17 @@ def read_values(ids: Sequence[str | int], raw: Sequence[Any]) -> Values:
     values = np.full(len(raw), np.nan)
     long_values = {}
     for index, each in enumerate(raw):
-        if each is None or (isinstance(each, str) and not each):
-            continue
-        number = read_decimal(each, f"the value of id {reprlib.repr(str(ids[index]))}")
-        values[index] = nearest = float(number)
-        if Decimal(repr(nearest)) != number:
-            long_values[index] = number
+        if type(each) is float and math.isfinite(each):
+            values[index] = each
+        elif not (each is None or (isinstance(each, str) and not each)):
+            try:
+                number = _read_decimal(each)
+            except ValueError as problem:
+                id_ = str(ids[index])[:100]
+                raise SourceError(f"the value of id {id_!r} {problem}") from None
+            values[index] = nearest = float(number)
+            if Decimal(repr(nearest)) != number:
+                long_values[index] = number
     return values, long_values
 
 
@@ -118,23 +123,23 @@ def _floats_keep_every_digit(floats: list[float | None], array: bytes) -> bool:
     )
 
 
-def read_decimal(raw: object, what: str) -> Decimal:
-    """The decimal that a number or a numeric string spells. `what` begins the error message."""
+def _read_decimal(raw: object) -> Decimal:
+    """The decimal that a number or a numeric string spells. An error ends a sentence about it."""
     if isinstance(raw, int) and raw.bit_length() > 1024:
-        raise SourceError(f"{what} is too large")
+        raise ValueError("is too large")
     text = str(raw).strip() if isinstance(raw, str | Number) else ""
     if not _DECIMAL.fullmatch(text):
         if _NOT_FINITE.fullmatch(text):
-            raise SourceError(f"{what} is {'NaN' if 'nan' in text.lower() else 'infinite'}")
-        raise SourceError(f"{what} is {describe(raw)}, not a number")
+            raise ValueError(f"is {'NaN' if 'nan' in text.lower() else 'infinite'}")
+        raise ValueError(f"is {describe(raw)}, not a number")
     if len(text) > _MOST_DIGITS:
-        raise SourceError(f"{what} has more than {_MOST_DIGITS} digits")
+        raise ValueError(f"has more than {_MOST_DIGITS} digits")
     nearest = float(text)
     if math.isinf(nearest):
-        raise SourceError(f"{what} is infinite, or too large to tell from it")
+        raise ValueError("is infinite, or too large to tell from it")
     if nearest == 0:
         if text.lower().partition("e")[0].strip("+-.0"):
-            raise SourceError(f"{what} is too small to tell from 0")
+            raise ValueError("is too small to tell from 0")
         return Decimal(0)
     return Decimal(text)
 
@@ -144,7 +149,10 @@ def read_range(raw: object) -> tuple[Decimal, Decimal] | None:
         return None
     if not isinstance(raw, list) or len(raw) != 2:
         raise SourceError(f"'range' is {describe(raw)}, but must be [lowest, highest]")
-    lowest, highest = (read_decimal(end, "an end of 'range'") for end in raw)
+    try:
+        lowest, highest = map(_read_decimal, raw)
+    except ValueError as problem:
+        raise SourceError(f"an end of 'range' {problem}") from None
     if lowest > highest:
         raise SourceError(f"'range' is [{lowest}, {highest}], but must be [lowest, highest]")
     return lowest, highest

@@ -126,4 +126,5 @@ def _same_rows(one: Page, other: Page) -> bool:
         one.ids == other.ids
         and np.array_equal(one.values, other.values, equal_nan=True)
         and one.long_values == other.long_values
+        and (one.next is None) == (other.next is None)
     )
