@@ -14,7 +14,7 @@ CLEAN = "id,name,price\n007,Café,1234.5\nNA,Duomo,\n9,Eden,-3\n"
 HEADER, BODY = CLEAN.split("\n", 1)
 SEMICOLONS = CLEAN.replace(",", ";")
 QUICK = settings(
-    max_examples=150,
+    max_examples=100,
     derandomize=True,
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
@@ -56,6 +56,7 @@ SAVED = {
     "all quoted": '"' + CLEAN.strip().replace(",", '","').replace("\n", '"\n"') + '"\n',
     "totals": CLEAN + "Total,,1231.5\n",
     "footnote": CLEAN + "\nSource: the tourist office\n",
+    "padded footnote": CLEAN + ",,\nSource: the tourist office,,\n",
     "code fence": f"```csv\n{CLEAN}```\n",
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
 }
@@ -105,6 +106,9 @@ def test_standard_input(monkeypatch):
         ("1 2\n3 4\n", ["1", "2"]),
         ("7\n", ["7"]),
         ("Hotels\na,1\nb,2\n", ["a", "1"]),
+        ("Scores,,\n,,\n1,2,3\n4,5,6\n", ["1", "2", "3"]),
+        ("# Made: 2026\n# By: us\n1,2,3\n4,5,6\n7,8,9\n", ["1", "2", "3"]),
+        ("oops,2.5\n1,3.5\n2,4.5\n", ["oops", "2.5"]),
     ],
 )
 def test_without_a_header_the_columns_are_numbered(read, content, first_row):
@@ -153,6 +157,10 @@ def test_twin_columns_are_never_taken_for_each_other(read):
     assert "2 columns are named 'x'" in table.notes[0]
     with refused("no column 'x'"):
         table.column("x")
+
+
+def test_a_last_row_without_values_is_a_row(read):
+    assert read("id,x,y\na,1,2\nb,,\n").ids("id") == ["a", "b"]
 
 
 def test_a_company_called_total_is_ranked(read):

@@ -10,6 +10,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from flexsky_sources.tables.flat_records import read_flat_records
+from flexsky_sources.tables.records import read_records
 from tests.tables.exact import decimals, meaning, refused
 
 
@@ -56,6 +58,13 @@ def test_a_decimal_comma_applies_only_to_text_cells(read):
     assert meaning(read(saved, decimal="comma").column("x")) == decimals("1.234 1234")
 
 
+def test_text_with_a_unit_is_not_ranked_beside_typed_numbers(read):
+    with refused("row 4", "'5k' is not in the same unit as '300'"):
+        read(workbook(Data=[["x"], [300], [0.5], ["5k"]])).column("x")
+    saved = workbook(Data=[["x"], [0], ["5%"]])
+    assert meaning(read(saved).column("x")) == decimals("0 0.05")
+
+
 def test_errors_give_the_row_of_the_sheet(read):
     table = read(workbook(Data=[[], [], ["x"], [1], [], [2], ["oops"]]))
     with refused("sheet 'Data', row 7, column 'x': 'oops'"):
@@ -63,11 +72,18 @@ def test_errors_give_the_row_of_the_sheet(read):
 
 
 def test_choosing_a_sheet(read):
-    saved = workbook(["Old"], Old=[["old"], [0]], Blank=[], Milan=[["m"], [1]], Rome=[["r"], [2]])
-    assert read(saved).names == ["m"]
+    saved = workbook(
+        hidden=["Old"],
+        Old=[["a", "b"], [0, 0]],
+        Blank=[],
+        Cover=[["Hotels"], ["in Italy"]],
+        Milan=[["m", "n"], [1, 1]],
+        Rome=[["r"], [2]],
+    )
+    assert read(saved).names == ["m", "n"]
     assert "--sheet" in read(saved).notes[0]
-    assert read(saved, sheet=" rome").names == read(saved, sheet="4").names == ["r"]
-    with refused("no sheet 'Pisa'. Its sheets are 'Old', 'Blank', 'Milan', 'Rome'"):
+    assert read(saved, sheet=" rome").names == read(saved, sheet="5").names == ["r"]
+    with refused("no sheet 'Pisa'. Its sheets are 'Old', 'Blank', 'Cover', 'Milan', 'Rome'"):
         read(saved, sheet="Pisa")
     with refused("sheet 'Blank' is empty"):
         read(saved, sheet="Blank")
@@ -139,12 +155,36 @@ def test_json(read, way):
     assert meaning(table.column("x")) == decimals("9007199254740993 0.1 _")
 
 
+@pytest.mark.parametrize("array", [False, True])
+def test_flat_records_are_read_alike_by_the_quick_way(array):
+    values = ["1.50", "-1e400", "null", "true", '""', '"null"', '"1,5"', r'"\"\u00e9\n\\"', '"é"']
+    lines = [f'{{"a": {a}, "b c": {b}}}' for a in values for b in values] + ['{"b c": 1}', "{}"]
+    data = (f"[{','.join(lines)}]" if array else "\n".join(lines) + "\n").encode()
+    quick, general = read_flat_records(data, "file"), read_records(data, "file")
+    assert quick.cells.equals(general.cells)
+    assert quick.typed.equals(general.typed)
+    assert (quick.unit, list(quick.positions)) == (general.unit, list(general.positions))
+
+
+@pytest.mark.parametrize("name", ["*", "^x$", "0"])
+def test_a_name_is_never_a_pattern(read, name):
+    for saved in (
+        f"x,{name}\n1,$2\n",
+        f'{{"x": 1, "{name}": "$2"}}',
+        f'{{"x": [1], "{name}": ["$2"]}}',
+        parquet(**{"x": [1], name: ["$2"]}),
+    ):
+        column = read(saved).column(name)
+        assert (column.name, meaning(column)) == (name, [2])
+
+
 def test_nested_json(read):
     table = read(r'[{"a": {"b": 1}, "c": [1, "é"], "d": true}, {"a": null, "c": "\ud83d"}]')
     assert table.names == ["a.b", "c", "d"]
     assert table.texts("c") == ['[1, "é"]', r"\ud83d"]
     assert meaning(table.column("d")) == meaning(table.column("a.b")) == decimals("1 _")
     assert read('{"a": 1}').texts("a") == ["1"]
+    assert read('{"a": 1}\n{"a": {"b": 2}}').names == ["a.b", "a"]
 
 
 def test_a_key_that_appears_late_is_kept(read):
@@ -166,6 +206,7 @@ def test_a_key_that_appears_late_is_kept(read):
         ('{"a": [1, 2], "b": [1]}', "cannot tell which part"),
         ('[{"a.b": 1, "a": {"b": 2}}]', "'a.b' is both a key and the path"),
         ("[]", "no records"),
+        ("[{}]", "no records"),
         ("[" * 100_000, "nested too deeply"),
         (workbook(Data=[["x"], [1]])[:-40], "cannot be read as a workbook"),
         (parquet(x=[1, 2])[:-10], "Parquet file that is cut short"),

@@ -24,11 +24,14 @@ class BadCell(Exception):
         self.row = row
 
 
+def first_bad(bad: pl.Series, cells: pl.Series, problem: str) -> BadCell:
+    row = bad.arg_true()[0]
+    return BadCell(row, f"{quoted(str(cells[row]))} {problem}")
+
+
 def refuse(bad: pl.Series, cells: pl.Series, problem: str) -> None:
-    """Raise for the first of the cells that is bad, if any is."""
     if bad.any():
-        row = bad.arg_true()[0]
-        raise BadCell(row, f"{quoted(str(cells[row]))} {problem}")
+        raise first_bad(bad, cells, problem)
 
 
 def example(chosen: pl.Series, cells: pl.Series) -> str:

@@ -8,7 +8,7 @@ from typing import get_args
 import polars as pl
 
 from flexsky_sources.tables import exact
-from flexsky_sources.tables.cells import example, refuse
+from flexsky_sources.tables.cells import example, first_bad, refuse
 from flexsky_sources.tables.column import Column
 from flexsky_sources.tables.options import DateOrder
 
@@ -116,8 +116,8 @@ class WrittenDates:
         order = proven.pop() if proven else settle()
         if order is None:
             problem = "could have the day or the month first. Pass --dates dmy or --dates mdy."
-            refuse(doubtful, cells, problem)
-        return order or "dmy"
+            raise first_bad(doubtful, cells, problem)
+        return order
 
     def _nanoseconds(self) -> pl.Series:
         """Each cell's time since its day began in UTC."""

@@ -22,6 +22,8 @@ class Grid:
     widths: NDArray[np.intp] | None = None
     # True for text that stands for a typed number, to which no local convention applies.
     typed: pl.DataFrame | None = None
+    # Kept apart from `cells`, as Polars would take a name such as * or ^a$ for a pattern.
+    names: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def place(self, row: int) -> str:
@@ -44,9 +46,13 @@ class Grid:
 
     def named(self, names: dict[int, str]) -> Self:
         """Keep the columns at these indexes, under these names."""
-        columns = [pl.nth(index).alias(name) for index, name in names.items()]
+        columns = [pl.nth(index).alias(str(index)) for index in names]
         typed = None if self.typed is None else self.typed.select(columns)
-        return replace(self, cells=self.cells.select(columns), typed=typed)
+        return replace(self, cells=self.cells.select(columns), typed=typed, names=[*names.values()])
+
+    def column(self, name: str) -> pl.Series:
+        cells = self.cells.to_series(self.names.index(name))
+        return cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum) else cells
 
 
 def numbered(rows: int) -> NDArray[np.intp]:

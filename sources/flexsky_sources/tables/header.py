@@ -10,23 +10,29 @@ import polars as pl
 from flexsky_sources.tables.cells import NO_VALUE
 from flexsky_sources.tables.grid import Grid, quoted
 
-_ROWS_SEEN = 100
+ROWS_SEEN = 100
 # Looser than the readers of values: it only has to tell a value from a column's name.
 _VALUE = re.compile(
     r"(?:[A-Z]{3} |[A-Z]{1,2}\$)?[\W_]*\d.*|[+-]?inf(?:inity)?|true|false|yes|no"
     r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d+\w*,? \d+.*",
     re.IGNORECASE,
 )
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 def top_rows(cells: pl.DataFrame) -> list[list[str]]:
-    top = cells.head(_ROWS_SEEN).select(pl.all().str.strip_chars().fill_null(""))
+    top = cells.head(ROWS_SEEN).select(pl.all().str.strip_chars().fill_null(""))
     return list(map(list, top.rows()))
 
 
 def is_word(cell: str) -> bool:
     return cell.lower() not in NO_VALUE and not _VALUE.fullmatch(cell)
+
+
+def is_title(row: Sequence[str]) -> bool:
+    filled = list(filter(None, row))
+    return len(row) > 2 and len(filled) == 1 and is_word(filled[0])
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
@@ -44,12 +50,13 @@ def find_header(rows: Sequence[Sequence[str]]) -> int | None:
 
     def names(index: int) -> int:
         cells = [rows[index][column] for column in valued]
+        fractions = sum(1 for cell in cells if _FRACTION.fullmatch(cell))
         years = list(filter(_YEAR.fullmatch, cells))
         words = sum(map(is_word, cells))
         # As in "country, 2024, 2025".
         if len(years) > 1 and words + len(years) == len(cells) and years == sorted(set(years)):
             return len(cells) if any(map(is_word, rows[index])) else 0
-        return words
+        return 0 if is_title(rows[index]) or fractions >= words else words
 
     best = max(reversed(candidates), key=names)
     return best if names(best) else None

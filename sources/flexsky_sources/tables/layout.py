@@ -11,7 +11,14 @@ from numpy.typing import NDArray
 from flexsky_sources.errors import DataError
 from flexsky_sources.tables.cells import BadCell
 from flexsky_sources.tables.grid import Grid, quoted
-from flexsky_sources.tables.header import find_header, is_word, name_columns, top_rows
+from flexsky_sources.tables.header import (
+    ROWS_SEEN,
+    find_header,
+    is_title,
+    is_word,
+    name_columns,
+    top_rows,
+)
 from flexsky_sources.tables.options import ReadOptions
 from flexsky_sources.tables.values import ValueReader
 
@@ -60,14 +67,10 @@ def _top(grid: Grid, flag: int | None) -> tuple[int | None, int]:
             raise DataError(f"{grid.origin} has nothing in {grid.unit} {flag} to use as --header.")
         row = int(np.searchsorted(grid.positions, flag))
         return row, row + 1
-    rows = top_rows(grid.cells)
-    header = None if flag == 0 else find_header(rows)
-    first = header
-    if first is None:
-        first = next((row for row in range(len(rows)) if not _is_remark(grid, row)), 0)
+    header = None if flag == 0 else find_header(top_rows(grid.cells))
+    first = _remarks(grid, range(grid.cells.height)[:ROWS_SEEN]) if header is None else header
     if first:
-        title = quoted(next(filter(None, rows[0])))
-        grid.note(f"skipped {title} and all else above {grid.place(first)}.")
+        grid.note(f"skipped {quoted(_first_text(grid, 0))} and all else above {grid.place(first)}.")
     if header is None and flag is None:
         grid.note(
             f"found no header, so the columns are c1, c2, … "
@@ -76,26 +79,33 @@ def _top(grid: Grid, flag: int | None) -> tuple[int | None, int]:
     return header, first if header is None else first + 1
 
 
-def _is_remark(grid: Grid, row: int) -> bool:
-    """Whether a line is words or a # comment, and too short to be a row."""
-    if grid.widths is None or grid.widths[row] >= np.median(grid.widths):
-        return False
-    first = (grid.cells[row, 0] or "").strip()
-    return first.startswith("#") or (grid.widths[row] == 1 and is_word(first))
+def _remarks(grid: Grid, rows: range) -> int:
+    """How many of these rows in succession are lone words or # comments rather than data."""
+    usual = 0 if grid.widths is None else np.median(grid.widths)
+    for count, row in enumerate(rows):
+        cells = top_rows(grid.cells.slice(row, 1))[0]
+        width = usual if grid.widths is None else grid.widths[row]
+        short = width < usual and (cells[0].startswith("#") or (width == 1 and is_word(cells[0])))
+        if not (short or is_title(cells)):
+            return count
+    return 0
 
 
 def _without_footnotes(body: Grid) -> Grid:
-    end = rows = body.cells.height
-    while end and _is_remark(body, end - 1):
-        end -= 1
-    if end in (0, rows):
+    rows = body.cells.height
+    end = rows - _remarks(body, range(rows)[::-1][:ROWS_SEEN]) if rows else 0
+    if end == rows:
         return body
-    # Right below the data, a short line may be a row that was cut off.
-    first = body.cells[end, 0].strip()
-    if body.positions[end] == body.positions[end - 1] + 1 and not first.startswith("#"):
+    # Right below the data, a lone word may be a row that is empty or was cut off.
+    first = _first_text(body, end)
+    if body.positions[end] == body.positions[end - 1] + 1 and not first.startswith("# "):
         return body
     body.note(f"skipped {quoted(first)} and all else from {body.place(end)} on.")
     return body.rows(slice(end))
+
+
+def _first_text(grid: Grid, row: int) -> str:
+    return next(filter(None, top_rows(grid.cells.slice(row, 1))[0]))
 
 
 def _check_widths(body: Grid, widths: NDArray[np.intp], named: int, room: int | None) -> None:
@@ -132,12 +142,12 @@ def _without_totals(body: Grid, options: ReadOptions) -> Grid:
     last = body.cells.height - 1
     if last < 2:
         return body
-    label = next(filter(None, top_rows(body.cells.tail(1))[0]))
+    label = _first_text(body, last)
     if not _TOTAL.fullmatch(label):
         return body
     # Total is also a company, so the figures must bear the label out.
     reader = ValueReader(replace(body, notes=[]), options)
-    if any(_adds_up(reader, name) for name in body.cells.columns):
+    if any(_adds_up(reader, name) for name in body.names):
         body.note(f"skipped the totals in {body.place(last)}.")
         return body.rows(slice(last))
     body.note(f"{body.place(last)} says {quoted(label)} but adds nothing up, so it is ranked.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from flexsky_sources.tables.cells import example, refuse
+from flexsky_sources.tables.cells import example, first_bad, refuse
 from flexsky_sources.tables.options import DecimalMark
 
 _LOOKALIKES = {
@@ -70,9 +70,14 @@ def is_plain(cells: pl.Series, flag: DecimalMark | None) -> bool:
 class WrittenNumbers:
     """A column of text, taken apart into signs, digits and units."""
 
-    def __init__(self, cells: pl.Series) -> None:
-        self._cells = cells
+    def __init__(self, cells: pl.Series, typed: pl.Series | None = None) -> None:
+        """`typed` is true where the file stores a number rather than text."""
+        self._cells, self._typed = cells, typed
         text = cells.str.replace_many(_LOOKALIKES)
+        if typed is not None:
+            # A 0 or 1 stands in for each, since it has no unit and proves no decimal mark.
+            nonzero = cells.cast(pl.Float64, strict=False) != 0
+            text = nonzero.cast(pl.UInt8).cast(pl.String).zip_with(typed, text)
         self._digits = text.str.extract(_DIGITS, 0)
         # A column has few distinct surrounds, so Python can afford to read each one.
         around = text.str.replace(_DIGITS, "0")
@@ -116,7 +121,8 @@ class WrittenNumbers:
         if (self._units == "%").any():
             exponents = digits.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0) - 2
             digits = digits.str.replace("[eE].*", "") + "e" + exponents.cast(pl.String)
-        return self._signs + digits
+        plain = self._signs + digits
+        return plain if self._typed is None else cells.zip_with(self._typed, plain)
 
     def _proves(self, mark: DecimalMark) -> pl.Series:
         return self._fits[mark] & ~self._fits["comma" if mark == "point" else "point"]
@@ -137,8 +143,8 @@ class WrittenNumbers:
         mark = proven.pop() if proven else settle()
         if mark is None:
             problem = "could have decimals or thousands. Pass --decimal point or --decimal comma."
-            refuse(doubtful, cells, problem)
-        return mark or "point"
+            raise first_bad(doubtful, cells, problem)
+        return mark
 
     def _check_units(self) -> None:
         # A bare number beside prices is a price. Beside 5k or 5% it is anyone's guess, unless 0.

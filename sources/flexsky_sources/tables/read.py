@@ -12,6 +12,7 @@ from flexsky_sources.errors import DataError
 from flexsky_sources.tables import records, trec
 from flexsky_sources.tables.delimited import read_delimited
 from flexsky_sources.tables.encoding import to_utf8
+from flexsky_sources.tables.flat_records import read_flat_records
 from flexsky_sources.tables.grid import Grid, numbered
 from flexsky_sources.tables.header import name_columns
 from flexsky_sources.tables.layout import find_table
@@ -59,7 +60,8 @@ def _read_bytes(path: str | Path, origin: str) -> bytes:
 def _read_text(data: bytes, origin: str, options: ReadOptions) -> Grid:
     if records.is_json(data) or origin.lower().endswith(_JSON_SUFFIXES):
         _refuse_flags(options, origin, "JSON", "header", "delimiter")
-        return _with_tidy_names(records.read_records(data, origin))
+        grid = read_flat_records(data, origin) or records.read_records(data, origin)
+        return _with_tidy_names(grid)
     if options.header is None and options.delimiter is None and trec.is_run(data):
         return trec.read_run(data, origin)
     return find_table(read_delimited(data, origin, options.delimiter, options.header or 1), options)
@@ -73,7 +75,6 @@ def _read_parquet(data: bytes, origin: str) -> Grid:
         raise DataError(
             f"{origin} is a Parquet file that is cut short or damaged: {cause}"
         ) from None
-    cells = cells.cast({pl.selectors.categorical() | pl.selectors.enum(): pl.String})
     return Grid(origin, "parquet", cells, numbered(cells.height))
 
 

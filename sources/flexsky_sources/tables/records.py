@@ -43,17 +43,18 @@ def read_records(data: bytes, origin: str) -> Grid:
     texts, typed = [], []
     while batch := list(islice(records, _BATCH)):
         for position, record in batch:
-            if not isinstance(record, dict) or not record:
+            if not isinstance(record, dict):
                 problem = 'expected an object such as {"id": 1, "price": 9.5}.'
                 raise DataError(f"{origin}, {unit} {position}: {problem}")
         positions += [position for position, _ in batch]
         columns = list(_columns([record for _, record in batch], ""))
-        texts.append(pl.DataFrame({name: _texts(values) for name, values in columns}))
-        typed.append(pl.DataFrame({name: _are_numbers(values) for name, values in columns}))
-        if texts[-1].width < len(columns):
+        if len(dict(columns)) < len(columns):
             name = _repeated(name for name, _ in columns)
             raise DataError(f"{origin}: {quoted(name)} is both a key and the path to a nested key.")
-    if not positions:
+        blank = pl.DataFrame(height=len(batch))  # keeps the rows even if no record has a key
+        texts.append(blank.hstack([_texts(values).alias(name) for name, values in columns]))
+        typed.append(blank.hstack([_numeric(values).alias(name) for name, values in columns]))
+    if not any(frame.width for frame in texts):
         raise DataError(f"{origin} is empty: it has no records.")
     cells, numbers = (pl.concat(frames, how="diagonal", rechunk=True) for frames in (texts, typed))
     return Grid(origin, "json", cells, np.array(positions), unit, typed=numbers)
@@ -149,5 +150,5 @@ def _encodable(text: str) -> str:
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
-def _are_numbers(values: list[Any]) -> pl.Series:
+def _numeric(values: list[Any]) -> pl.Series:
     return pl.Series([type(value) is bytes for value in values], dtype=pl.Boolean)

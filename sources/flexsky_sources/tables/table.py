@@ -2,6 +2,7 @@
 
 import difflib
 import unicodedata
+from dataclasses import replace
 
 import polars as pl
 
@@ -25,7 +26,7 @@ class Table:
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self.format = grid.format
-        self.names: list[str] = grid.cells.columns
+        self.names = grid.names
         self.notes = grid.notes
         self._grid = grid
         self._reader = ValueReader(grid, options)
@@ -51,7 +52,7 @@ class Table:
         name = self.resolve(name)
         if name not in self._columns:
             try:
-                self._columns[name] = self._reader.read(name)
+                self._columns[name] = replace(self._reader.read(name), name=name)
             except BadCell as error:
                 raise self._error(error.row, name, str(error)) from None
         return self._columns[name]
@@ -60,20 +61,25 @@ class Table:
         """The columns of numbers, dates or booleans, even those that `column` finds fault with."""
         return [name for name in self.names if self._reader.is_rankable(name)]
 
+    def place(self, row: int) -> str:
+        """Where the user finds the row at this index, such as "line 7"."""
+        return self._grid.place(row)
+
     def ids(self, name: str | None) -> list[str] | list[int]:
         """The ids as written, or the row numbers. They are integers where that changes none."""
         if name is None:
             return list(range(1, len(self) + 1))
+        name = self.resolve(name)
         ids = self._text(name)
         if ids.has_nulls():
-            raise self._error(ids.is_null().arg_true()[0], ids.name, "the id is empty.")
+            raise self._error(ids.is_null().arg_true()[0], name, "the id is empty.")
         # Fifteen digits are safe in any client's JSON parser.
         keys = ids.cast(pl.Int64) if ids.str.contains("^(0|[1-9][0-9]{0,14})$").all() else ids
         if keys.n_unique() < len(keys):
             row = (~keys.is_first_distinct()).arg_true()[0]
-            first = self._grid.place((ids == ids[row]).arg_true()[0])
+            first = self.place((ids == ids[row]).arg_true()[0])
             problem = f"the id {quoted(ids[row])} repeats {first}. Each row needs its own."
-            raise self._error(row, ids.name, problem)
+            raise self._error(row, name, problem)
         return keys.to_list()
 
     def texts(self, name: str) -> list[str | None]:
@@ -81,10 +87,10 @@ class Table:
         return self._text(name).to_list()
 
     def _text(self, name: str) -> pl.Series:
-        return as_text(self._grid.cells[self.resolve(name)]).str.strip_chars().replace("", None)
+        return as_text(self._grid.column(self.resolve(name))).str.strip_chars().replace("", None)
 
     def _error(self, row: int, name: str, problem: str) -> DataError:
-        place = f"{self._grid.origin}, {self._grid.place(row)}, column {quoted(name)}"
+        place = f"{self._grid.origin}, {self.place(row)}, column {quoted(name)}"
         return DataError(f"{place}: {problem}")
 
     def _advice(self, name: str) -> str:

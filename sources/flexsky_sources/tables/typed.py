@@ -4,8 +4,8 @@ import json
 
 import polars as pl
 
-from flexsky_sources.errors import DataError
 from flexsky_sources.tables import exact
+from flexsky_sources.tables.cells import BadCell
 from flexsky_sources.tables.column import Column
 
 _PLACES = {"ms": 3, "us": 6, "ns": 9}
@@ -17,8 +17,10 @@ def is_rankable(dtype: pl.DataType) -> bool:
 
 def read_typed(cells: pl.Series) -> Column:
     match cells.dtype:
-        case pl.Float64() | pl.Null():
-            return exact.from_floats(cells.cast(pl.Float64), cells)
+        case _ if cells.null_count() == len(cells):
+            return exact.from_floats(pl.Series([None] * len(cells), dtype=pl.Float64), cells)
+        case pl.Float64():
+            return exact.from_floats(cells, cells)
         case pl.Boolean():
             return exact.from_floats(cells.cast(pl.Float64), cells, "boolean")
         case pl.Date():
@@ -32,7 +34,7 @@ def read_typed(cells: pl.Series) -> Column:
         case dtype if dtype.is_numeric():
             # By way of text, a 32-bit 0.1 stays 0.1 rather than becoming 0.10000000149.
             return exact.from_decimals(cells.cast(pl.String), cells)
-    raise DataError(f"Column {cells.name!r} holds {cells.dtype} values, which cannot be ranked.")
+    raise BadCell(0, f"{cells.dtype} values cannot be ranked.")
 
 
 def as_text(cells: pl.Series) -> pl.Series:

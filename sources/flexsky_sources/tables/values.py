@@ -23,7 +23,7 @@ class ValueReader:
         self._options = options
 
     def is_rankable(self, name: str) -> bool:
-        cells = self._grid.cells[name]
+        cells = self._grid.column(name)
         if cells.dtype != pl.String:
             return typed.is_rankable(cells.dtype)
         sample = _sample(cells)
@@ -35,7 +35,7 @@ class ValueReader:
 
     def read(self, name: str) -> Column:
         """Raises BadCell for the first cell that is not like the rest."""
-        cells = self._grid.cells[name]
+        cells = self._grid.column(name)
         if cells.dtype != pl.String:
             return typed.read_typed(cells)
         if is_plain(cells, self._options.decimal):
@@ -44,23 +44,24 @@ class ValueReader:
         content, _ = _content(_sample(cells))
         if content == "boolean":
             return exact.from_floats(read_booleans(cells), cells, "boolean")
-        return self._dates(cells) if content == "date" else self._numbers(cells)
+        return self._dates(name, cells) if content == "date" else self._numbers(name, cells)
 
-    def _numbers(self, cells: pl.Series) -> Column:
+    def _numbers(self, name: str, cells: pl.Series) -> Column:
         written, flag = self._untyped(cells), self._options.decimal
         if is_plain(written, flag):
             return exact.from_decimals(cells, cells)
-        plain = WrittenNumbers(written).plain(flag, lambda: self._settle_mark(written))
-        return exact.from_decimals(plain.fill_null(cells), cells)
+        numbers = WrittenNumbers(cells, self._typed(cells))
+        plain = numbers.plain(flag, lambda: self._settle_mark(name, written))
+        return exact.from_decimals(plain, cells)
 
-    def _dates(self, cells: pl.Series) -> Column:
+    def _dates(self, name: str, cells: pl.Series) -> Column:
         dates = WrittenDates(cells)
-        column = dates.read(self._options.dates, lambda: self._settle_order(cells.name))
+        column = dates.read(self._options.dates, lambda: self._settle_order(name))
         if dates.has_short_years():
-            self._grid.note(f"two-digit years in {cells.name!r} are read as 1969 to 2068.")
+            self._grid.note(f"two-digit years in {name!r} are read as 1969 to 2068.")
         return column
 
-    def _settle_mark(self, cells: pl.Series) -> DecimalMark | None:
+    def _settle_mark(self, name: str, cells: pl.Series) -> DecimalMark | None:
         """The decimal mark for a column that has only the likes of 1,234 or 1.234."""
         has_commas = cells.str.contains(",", literal=True).any()
         # Semicolons are the sign of a spreadsheet that keeps the comma for decimals.
@@ -69,7 +70,7 @@ class ValueReader:
         if len(self._marks) != 1:
             return None
         (mark,) = self._marks
-        self._grid.note(f"{cells.name!r} is read with a decimal {mark}, as other columns have.")
+        self._grid.note(f"{name!r} is read with a decimal {mark}, as other columns have.")
         return mark
 
     def _settle_order(self, name: str) -> DateOrder | None:
@@ -96,7 +97,11 @@ class ValueReader:
         ]
 
     def _untyped(self, cells: pl.Series) -> pl.Series:
-        return cells if self._grid.typed is None else blanked(cells, self._grid.typed[cells.name])
+        where = self._typed(cells)
+        return cells if where is None else blanked(cells, where)
+
+    def _typed(self, cells: pl.Series) -> pl.Series | None:
+        return None if self._grid.typed is None else self._grid.typed[cells.name].fill_null(False)
 
 
 def _sample(cells: pl.Series) -> pl.Series:

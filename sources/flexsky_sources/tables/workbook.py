@@ -36,11 +36,17 @@ def read_workbook(data: bytes, origin: str, sheet: str | None) -> Grid:
 
 
 def _first_sheet(book: "ExcelReader", origin: str) -> "ExcelSheet":
+    """The first visible sheet with a table. One of a single column is likely a cover page."""
+    narrow = []
     for name in book.sheet_names:
         sheet = _load(book, name, "string")
-        if sheet.visible == "visible" and sheet.width:
+        if sheet.visible == "visible" and sheet.width > 1:
             return sheet
-    raise DataError(f"{origin} is empty.")
+        if sheet.visible == "visible" and sheet.width:
+            narrow.append(sheet)
+    if not narrow:
+        raise DataError(f"{origin} is empty.")
+    return narrow[0]
 
 
 def _named_sheet(book: "ExcelReader", origin: str, wanted: str) -> "ExcelSheet":
