@@ -6,14 +6,27 @@ from playwright.sync_api import sync_playwright
 
 from tests.support.system import require_program
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--no-proxy-server",
+    "--disable-gpu",  # emulating one costs more than the tests do
+    "--disable-lcd-text",  # coloured fringes swell a screenshot
+]
+
+# Playwright's own waits poll up to half a second apart, which adds up over a suite.
+APPEARANCE = """selector => new Promise((found, fail) => {
+    setTimeout(() => fail(new Error(`${selector} never appeared`)), 60000);
+    const look = () => (document.querySelector(selector) ? found() : setTimeout(look, 5));
+    look();
+})"""
 
 
 @contextmanager
 def chromium():
     program = require_program("chromium", "chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
         try:
             yield browser
         finally:
@@ -22,7 +35,7 @@ def chromium():
 
 def settle(page, state="exact"):
     """Wait until the answer to the latest change is on the page."""
-    page.wait_for_selector(f"#answer[data-state={state}]:not(.stale)")
+    page.evaluate(APPEARANCE, f"#answer[data-state={state}]:not(.stale)")
 
 
 def names(page):

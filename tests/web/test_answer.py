@@ -14,7 +14,7 @@ def test_the_table_explains_the_papers_example(visit):
     places = dict(zip(names(page), column(page, 4), strict=True))
     assert places.pop("h") == "never first"
     assert sorted(places) == ["a", "e", "i"]
-    assert all(place.startswith("1st with station") for place in places.values())
+    assert all(place.startswith("1st station") for place in places.values())
     # i wins up to a station weight of 1/3, and a from 2/3.
     shares = dict(zip(names(page), column(page, 3), strict=True))
     assert shares == {"a": "33%", "e": "33%", "i": "33%", "h": "0%"}

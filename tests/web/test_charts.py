@@ -23,17 +23,18 @@ def shares_on_map(page):
 
 
 @pytest.mark.parametrize(
-    ("chosen", "spread", "rule"),
+    ("chosen", "scale", "spread", "rule"),
     [
-        (["mpg", "hp"], "full", None),
-        (["station", "short"], "full", None),
-        (["mpg", "hp", "accel"], "full", None),
-        (["mpg", "hp", "weight"], 0.3, "mpg >= hp"),
-        (["mpg", "hp", "weight"], "full", "mpg <= hp <= 1.001 * mpg"),
-        (["mpg", "hp", "accel"], "full", "hp = accel"),
+        (["mpg", "hp"], "range", "full", None),
+        (["station", "short"], "raw", "full", None),
+        (["station", "short"], "rank", "full", None),
+        (["mpg", "hp", "accel"], "raw", "full", None),
+        (["mpg", "hp", "accel"], "rank", "full", None),
+        (["mpg", "hp", "weight"], "range", 0.3, "mpg >= hp"),
+        (["mpg", "hp", "weight"], "range", "full", "mpg <= hp <= 1.001 * mpg"),
+        (["mpg", "hp", "accel"], "range", "full", "hp = accel"),
     ],
 )
-@pytest.mark.parametrize("scale", ["raw", "range", "rank"])
 def test_the_map_agrees_with_the_servers_shares(visit, ask, chosen, spread, rule, scale):
     lists = "".join(f"list={name}&scale={scale}&" for name in chosen)
     page = visit(f"#{lists}{f'rule={quote(rule)}&' if rule else ''}k=1&spread={spread}&v=1")

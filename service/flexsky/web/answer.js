@@ -74,11 +74,9 @@ export class Answer {
 
   /** Decimals of a percentage that tell the region's weights apart. */
   get decimals() {
-    const { corners = [] } = this.result?.region ?? {};
-    const width = Math.max(
-      0,
-      ...corners.flatMap((corner) => corner.map((w, i) => Math.abs(w - corners[0][i]))),
-    );
+    const { corners } = this.result.region;
+    const reach = (corner) => Math.max(...corner.map((w, i) => Math.abs(w - corners[0][i])));
+    const width = Math.max(...corners.map(reach));
     return width === 0 ? 0 : Math.min(6, Math.max(0, Math.ceil(-Math.log10(width * 10))));
   }
 

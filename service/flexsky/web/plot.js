@@ -35,7 +35,7 @@ const overlap = (a, b) =>
   a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
 /** Names for the leading points, each beside its point wherever it covers nothing. */
-function names(points, left, right) {
+function names(points, left, right, bottom) {
   // The room around each point keeps a name from seeming to belong to a neighbour.
   const taken = points.map(({ row, x, y }) => ({
     row,
@@ -59,6 +59,7 @@ function names(points, left, right) {
       if (
         box.left < left ||
         box.right > right ||
+        box.bottom > bottom + 4 ||
         taken.some((other) => other.row !== row && overlap(box, other))
       )
         continue;
@@ -122,7 +123,7 @@ function draw(width, rows, [across, up]) {
         "data-row": row.index,
       }),
     ),
-    names(points, left, width),
+    names(points, left, width, bottom),
     svg("circle", { class: "ring", r: 0 }),
   );
 }

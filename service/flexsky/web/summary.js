@@ -39,7 +39,7 @@ function exactVerdict({ result, k, query: { operator } }) {
   const n = result.items.length;
   if (n === 0) return ["No results", "The lists are empty, or nothing is in all of them."];
   const headline = `${count(n, "contender")} for ${top(k)}`;
-  if (n < k) return [headline, "That is everything the lists hold."];
+  if (n < k) return [headline, "There is nothing else to choose from."];
   if (result.region.corners.length === 1) {
     return [
       headline,

@@ -81,7 +81,7 @@ function explanationColumns({ labels, k, decimals, result }) {
 
 /** Each column has `draw` and `sortBy` for a row, and sorts best first at the first click. */
 function columnsOf(answer, { rows, fields, naming }) {
-  const explained = rows.length > 0 && rows.every(({ item }) => item.dominated_by != null);
+  const explained = answer.result && rows.some(({ item }) => item.dominated_by != null);
   return [
     { key: "name", title: naming ?? "id", sortBy: (row) => row.name, draw: nameCell },
     ...answer.labels.map((label, i) => ({
