@@ -85,7 +85,7 @@ def create_app(
             Route("/healthz", health),
             Route("/{path:path}", elsewhere),
         ],
-        exception_handlers=dict.fromkeys([HTTPException, BadRequest, DataError], _refuse),
+        exception_handlers={HTTPException: _refuse, DataError: _refuse},
         lifespan=lifespan,
     )
 

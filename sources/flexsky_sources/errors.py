@@ -5,7 +5,7 @@ class DataError(Exception):
     """The data cannot be read or served as asked. The message names the cause and the place."""
 
 
-class BadRequest(Exception):
+class BadRequest(DataError):
     """A request for a page is wrong. The message says what to change."""
 
 

@@ -26,6 +26,11 @@ def test_the_seed_decides_the_table():
     assert not np.array_equal(generate("ant", 50, 3, seed=1), generate("ant", 50, 3, seed=2))
 
 
+def test_a_table_too_large_for_memory_is_refused():
+    with pytest.raises(DataError, match="do not fit"):
+        generated_lists("uni", 10**16, 16, 0)
+
+
 def test_an_unknown_column_gets_the_choices():
     with pytest.raises(DataError, match="Choose from x1, x2"):
         generated_lists("uni", 5, 2, 0, ["x3"])

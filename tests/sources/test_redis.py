@@ -77,6 +77,19 @@ def test_the_password_can_come_from_the_environment(redis_server, redis_client, 
     assert serve(lists).rows("views:2026/12") == [("a", 1)]
 
 
+@pytest.mark.parametrize("may_read", [True, False])
+def test_the_documented_rights_are_enough(redis_server, redis_client, serve, may_read):
+    redis_client.zadd("views", {"a": 1})
+    rights = ["+@read", "+@transaction", "+@connection", "~views" if may_read else "~other"]
+    redis_client.execute_command("ACL SETUSER", "reader", "reset", "on", f">{PASSWORD}", *rights)
+    url = redis_server.replace("//", "//reader")
+    if may_read:
+        assert serve(sorted_set_lists(url, ["views"])).rows("views") == [("a", 1)]
+    else:
+        with pytest.raises(DataError, match="no permissions"):
+            sorted_set_lists(url, ["views"])
+
+
 def test_a_read_goes_on_after_redis_restarts(serve):
     def fill(url):
         with redis.Redis.from_url(url) as client:

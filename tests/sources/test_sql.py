@@ -92,6 +92,12 @@ def test_a_value_that_is_no_number_is_named_at_once(request, serve, database, ty
     assert "'v', id 3" in detail
 
 
+@pytest.mark.parametrize("type", ["date", "timestamptz"])
+def test_an_infinite_date_is_named_too(postgres, serve, type):
+    fill(postgres, ["2026-01-01", "infinity"], type)
+    assert "id 2" in serve(lists(postgres)).refusal("v", limit=1)[1]
+
+
 def test_a_bad_value_written_during_a_read_is_named_too(sql, serve):
     fill(sql, [1, 2])
     source = serve(lists(sql))
@@ -184,6 +190,14 @@ def test_postgres_uuid_ids_and_a_qualified_table(postgres, serve):
 def test_postgres_refuses_a_filter_of_the_wrong_type(postgres, serve, text):
     postgres.execute("CREATE TABLE t (id int PRIMARY KEY, v int, year int)")
     assert serve(lists(postgres, filters=["year"])).refusal("v", year=text)[0] == 400
+
+
+def test_postgres_filters_and_fields_of_any_type(postgres, serve):
+    postgres.execute("CREATE TABLE t (id char(3) PRIMARY KEY, v int, sold date, open bool)")
+    postgres.insert("t", [(id, 1, "2026-04-03", id != "b") for id in "abc"])
+    source = serve(lists(postgres, fields=["sold"], filters=["open"]))
+    assert source.rows("v", open="true", limit=1) == [("a", 1), ("c", 1)]
+    assert source.page("v", open="false")["fields"] == {"sold": ["2026-04-03"]}
 
 
 @pytest.mark.parametrize(("table", "message"), [(None, "--table. Choose from 't'"), ("tt", "'t'")])

@@ -20,7 +20,10 @@ def generated_lists(
     for name in chosen:
         if name not in names:
             raise DataError(f"There is no column {name!r}. Choose from {', '.join(names)}.")
-    values = dict(zip(names, generate(kind, rows, dims, seed).T, strict=True))
+    try:
+        values = dict(zip(names, generate(kind, rows, dims, seed).T, strict=True))
+    except MemoryError:
+        raise DataError(f"{rows:,} rows of {dims} columns do not fit in memory.") from None
     shared = Rows(np.arange(1, rows + 1))
     return {
         name: MemoryList(shared, Column(name, values[name].copy()), bounds=(0, 1))

@@ -12,9 +12,10 @@ from flexsky_sources.backends.sql import Run, SqlColumn, SqlTable, quote, resolv
 from flexsky_sources.errors import BadRequest, DataError, Unavailable
 
 _WAIT_SECONDS = 5
-_PLAIN_NUMBERS = ("int2", "int4", "int8", "float4", "float8", "numeric")
+_PLAIN_NUMBERS = ("int2", "int4", "int8", "float8", "numeric")
 # Dates count days and timestamps seconds since 1970, as in a file.
 _NUMBERS = dict.fromkeys(_PLAIN_NUMBERS, "{}") | {
+    "float4": "{}::text::float8",  # a direct cast would make 0.1 into 0.10000000149011612
     "money": "{}::numeric",
     "bool": "{}::int",
     "date": "round(extract(epoch FROM {})::numeric / 86400)",
@@ -102,7 +103,7 @@ class Postgres:
     def snapshot(self) -> Iterator[Run]:
         def run(statement: str, values: Sequence[object]) -> list[tuple[Any, ...]]:
             # Sent as text of no type, a value takes the type of the column that it meets.
-            cursor = connection.execute(statement, [str(value) for value in values])
+            cursor = connection.execute(statement, [str(value) for value in values], binary=True)
             return cursor.fetchall() if cursor.description else []
 
         try:
@@ -126,7 +127,8 @@ class Postgres:
     def must_sort(self, statement: str) -> bool:
         with self.snapshot() as run:
             # The planner would rather sort a small table. Now it sorts only if it must.
-            run("SET LOCAL enable_sort = off; SET LOCAL enable_incremental_sort = off", ())
+            run("SET LOCAL enable_sort = off", ())
+            run("SET LOCAL enable_incremental_sort = off", ())
             [(plan,)] = run(f"EXPLAIN (FORMAT YAML) {statement}", ())
         return 'Node Type: "Sort"' in plan
 

@@ -171,7 +171,7 @@ class SqlList:
         more, rows = len(rows) > limit, rows[:limit]
         for end in rows[0], rows[-1]:
             self._value(end)
-        cells = dict(zip(self._selected, zip(*rows, strict=True), strict=True))
+        cells = {sql: [row[at] for row in rows] for at, sql in enumerate(self._selected)}
         key = [cells[self._id_key][-1], cells[self._value_key][-1]]
         return Page(
             ids=_wire_ids(cells[self._id_key]),
