@@ -7,6 +7,8 @@ import pytest
 
 from flexsky.connectors.base import Page
 from flexsky.coordinator.limits import Limits
+from flexsky.coordinator.snapshot import PageCache
+from flexsky.coordinator.source import Source, SourceOptions
 from flexsky.errors import QueryError, SourceError
 from flexsky.query import parse_query
 from tests.support.fakes import FakeList, as_sources, ask, stream
@@ -161,3 +163,33 @@ async def test_one_source_can_appear_twice_with_other_parameters():
 def test_a_query_survives_being_sent_with_every_digit():
     query = parse_query({"sources": ["a"], "weights": {"a": LONG, "b": 0.1}, "spread": "full"})
     assert parse_query(query.model_dump(mode="json")) == query
+
+
+def cached(connector):
+    options = SourceOptions(cache_seconds=600)
+    return {"x": Source("x", connector, options, cache=PageCache(10**6))}
+
+
+async def test_a_page_that_broke_a_rule_is_not_served_from_the_cache():
+    sources = cached(Script(page("ab", [2, 1]), page("ba", [1, 2])))
+    with pytest.raises(SourceError):
+        await ask(sources)
+    assert (await ask(sources)).ids == ["b", "a"]
+
+
+async def test_a_query_starts_again_when_its_cached_rows_turn_out_stale():
+    connector = FakeList([("a", 1), ("b", 2), ("c", 3), ("d", 4)], version="old")
+    sources = cached(connector)
+    await ask(sources, k=1, page_size=2)
+    connector.rows, connector.description = connector.rows[1:], {"version": "new"}
+    assert (await ask(sources, k=3, page_size=2)).ids == ["b", "c", "d"]
+
+
+async def test_a_parameter_that_the_connector_refuses_comes_before_the_first_event():
+    class Picky:
+        async def fetch(self, request):
+            raise QueryError("not that city")
+
+    sources = as_sources({"x": Picky()}, params={"city": "Milan"})
+    with pytest.raises(QueryError):
+        await anext(stream(sources, sources=[{"name": "x", "params": {"city": ".."}}]))

@@ -32,6 +32,7 @@ class PageRequest:
 class Page:
     """Consecutive rows of a ranked list, and what the source says about the whole list.
 
+    Integer `ids` fit in 64 bits.
     `values` is finite, or NaN for a row without a value. A float stands for the decimal that
     `repr` gives it; `long_values` holds, by index, each decimal that this would not restore.
     `next` is None at the end, and never repeats. With `cut`, that end is not the list's true end.

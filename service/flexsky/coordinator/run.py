@@ -5,6 +5,7 @@ from collections.abc import AsyncGenerator, Mapping
 from contextlib import aclosing, suppress
 from functools import partial
 
+from flexsky.connectors.base import SourceUnavailable
 from flexsky.coordinator.budget import Allowance, Spent
 from flexsky.coordinator.items import build_items
 from flexsky.coordinator.limits import Limits
@@ -14,11 +15,13 @@ from flexsky.coordinator.reading import Reading
 from flexsky.coordinator.resolve import resolve
 from flexsky.coordinator.source import Source, StaleCache
 from flexsky.engine.region import build_region
+from flexsky.errors import SourceError
 from flexsky.query import Query
 from flexsky.results import Confirmed, Event, Result
 
 _PROGRESS_INTERVAL = 0.05
-_RANGE_WAIT = 0.15
+_FIRST_PAGE_WAIT = 0.15
+_ONE_TURN = 0.001
 _FEW_ITEMS = 200
 
 
@@ -57,6 +60,10 @@ async def run_query(
                 if not restarts:
                     raise
                 restarts -= 1
+            except SourceError as error:
+                if error.source in sources and not isinstance(error, SourceUnavailable):
+                    sources[error.source].forget()  # or the faulty page would be served again
+                raise
     finally:
         allowance.revoke()
 
@@ -68,6 +75,14 @@ async def answer(query: Query, sources: Mapping[str, Source], limits: Limits) ->
     return result
 
 
+def _pause_for_refusal(reading: Reading) -> float:
+    """How long to hold the first event back, so that a refusal can still be an HTTP status."""
+    if reading.intake.range_in_doubt:
+        return _FIRST_PAGE_WAIT
+    # A connector refuses a parameter's value before it sends anything.
+    return _ONE_TURN if any(ref.params for ref in reading.query.sources) else 0
+
+
 async def _events(reading: Reading, *, eager: bool) -> AsyncGenerator[Event, None]:
     engine = reading.engine
     # A member of ND_k is not yet a member of PO_k.
@@ -77,9 +92,8 @@ async def _events(reading: Reading, *, eager: bool) -> AsyncGenerator[Event, Non
     try:
         with suppress(Spent):
             due = reading.send()
-            if eager and due and reading.intake.range_in_doubt:
-                # A quick first page lets a refusal come before the stream, as an HTTP status.
-                await reading.wait(at_most=_RANGE_WAIT)
+            if eager and due and (pause := _pause_for_refusal(reading)):
+                await reading.wait(at_most=pause)
                 await reading.digest()
                 due = reading.send()
             while due:
