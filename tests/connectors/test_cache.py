@@ -8,8 +8,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from flexsky.connectors.base import Page, PageRequest, SourceUnavailable
-from flexsky.connectors.statuses import Refused
+from flexsky.connectors.base import Page, PageRequest, Refused, SourceUnavailable
 from flexsky.coordinator.snapshot import PageCache
 from flexsky.coordinator.source import Source, SourceOptions, StaleCache
 from tests.connectors.mock import Meter, OverBudget, ask

@@ -67,6 +67,10 @@ class SourceUnavailable(SourceError):
     """The source gave no page. Unlike a broken rule, this casts no doubt on its earlier pages."""
 
 
+class Refused(SourceUnavailable):
+    """An answer that another try would not change."""
+
+
 class TransientError(SourceUnavailable):
     """A failure that another try may cure, after `retry_after` seconds if the source said so."""
 

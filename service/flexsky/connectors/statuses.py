@@ -9,7 +9,7 @@ from http.client import responses
 
 import httpx
 
-from flexsky.connectors.base import SourceUnavailable, TransientError
+from flexsky.connectors.base import Refused, SourceUnavailable, TransientError
 
 _HINTS = {
     400: "check the source's url, params and max_limit",
@@ -19,10 +19,6 @@ _HINTS = {
     405: "check the source's method",
     422: "check the source's params, max_limit and max_rows",
 }
-
-
-class Refused(SourceUnavailable):
-    """A status that another try would not change."""
 
 
 class NotFound(Refused):

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexsky.connectors.base import Page, PageRequest, SourceUnavailable
-from flexsky.connectors.statuses import Refused
+from flexsky.connectors.base import Page, PageRequest, Refused, SourceUnavailable
 from flexsky.coordinator.snapshot import Flight, Held, Key, PageCache, Snapshot, Within
 from flexsky.errors import SourceError
 
