@@ -47,10 +47,28 @@ def milliseconds(seconds: list[float], *percentiles: float) -> list[str]:
     return [f"{1000 * each:,.0f} ms" for each in np.percentile(seconds, percentiles)]
 
 
-async def throughput(url: str, query: dict, truth: set[str]) -> list[str]:
+def cpu_seconds(server: psutil.Process) -> float:
+    return sum(sum(each.cpu_times()[:2]) for each in [server, *server.children()])
+
+
+def wait_for_workers(server: psutil.Process) -> None:
+    """A worker that is still starting would get none of the clients' connections."""
+    before = -1.0
+    while (now := cpu_seconds(server)) - before > 0.02:
+        before = now
+        time.sleep(0.5)
+
+
+async def throughput(url: str, server: psutil.Process, query: dict, truth: set[str]) -> list[str]:
     """Each client asks again as soon as it has its answer."""
     start = time.perf_counter() + WARM_UP
     times: list[float] = []
+
+    async def cpu_used() -> float:
+        await asyncio.sleep(WARM_UP)
+        before = cpu_seconds(server)
+        await asyncio.sleep(MEASURED)
+        return cpu_seconds(server) - before
 
     async def client() -> None:
         with closing(await Connection.to(url)) as connection:
@@ -59,8 +77,9 @@ async def throughput(url: str, query: dict, truth: set[str]) -> list[str]:
                 if start < time.perf_counter() < start + MEASURED:
                     times.append(seconds)
 
-    await asyncio.gather(*(client() for _ in range(CLIENTS)))
-    return [f"{len(times) / MEASURED:.0f}", *milliseconds(times, 50, 99)]
+    cpu, *_ = await asyncio.gather(cpu_used(), *(client() for _ in range(CLIENTS)))
+    cost = f"{1000 * cpu / len(times):.1f} ms"
+    return [f"{len(times) / MEASURED:.0f}", *milliseconds(times, 50, 99), cost]
 
 
 async def responsiveness(url: str, truth: set[str], heavy_truth: set[str]) -> str:
@@ -147,10 +166,18 @@ def main() -> None:
         config = start_sources(stack)
         rows = []
         for workers, query in itertools.product([1, 2], [UNCACHED, CACHED]):
-            with run_flexsky("serve", config, "--workers", workers) as (url, _):
-                figures = asyncio.run(throughput(url, query, truth))
+            with run_flexsky("serve", config, "--workers", workers) as (url, process):
+                wait_for_workers(server := psutil.Process(process.pid))
+                figures = asyncio.run(throughput(url, server, query, truth))
             rows.append([workers, "on" if query is CACHED else "off", *figures])
-        header = ["Workers", "Cache", "Queries a second", "Median", "p99"]
+        header = [
+            "Workers",
+            "Cache",
+            "Queries a second",
+            "Median",
+            "p99",
+            "Coordinator CPU a query",
+        ]
         report.publish(PAGE, "throughput", report.table(header, rows))
 
         with run_flexsky("serve", config) as (url, _):

@@ -22,7 +22,7 @@ from tests.support.system import require_program
 HOTELS = """code;kind;hotel;city;price;stars
 007;inn;Astoria;Milan;1,500;3
 008;inn;Duomo;Milan;2,500;5
-009;inn;Eden;Rome;1,250;5
+007;inn;Eden;Rome;1,250;5
 """
 
 
@@ -52,7 +52,7 @@ def test_serve_makes_sources_of_a_tables_columns(tmp_path):
     with run_flexsky("serve", tmp_path / "hotels.csv", *flags) as (url, _), connect(url) as client:
         catalog = client.get("/sources").json()
         assert [each["name"] for each in catalog["sources"]] == ["price", "stars"]
-        assert client.post("/ndk", json=catalog["example"]).json()["status"] == "exact"
+        assert ids(client.post("/ndk", json=catalog["example"]).json()) == ["007", "008"]
         query = {"sources": [{"name": "price", "params": {"city": "Milan"}}], "k": 1}
         (item,) = client.post("/ndk", json=query).json()["items"]
     assert (item["id"], item["values"]) == ("007", {"price": 1.5})

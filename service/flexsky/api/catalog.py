@@ -53,5 +53,10 @@ def describe(
         SourceInfo(name, each.order, each.reversible, each.scale, each.range, dict(each.params))
         for name, each in ((name, source.options) for name, source in sources.items())
     ]
-    example = example or {"sources": list(sources)[:2], "k": 3, "spread": 0.2}
-    return Catalog(infos, example, list(examples))
+    return Catalog(infos, example or first_query(list(sources), {}), list(examples))
+
+
+def first_query(names: Sequence[str], params: Mapping[str, str]) -> dict[str, Any]:
+    """A query to start from, when nothing is known of what the sources mean."""
+    lists = [{"name": name, "params": params} if params else name for name in names[:2]]
+    return {"sources": lists, "k": 3, "spread": 0.2}

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from flexsky.config.server import ServerSettings
     from flexsky.coordinator.source import Source
     from flexsky_sources.tables import ReadOptions, Table
-
-    BuildSources = Callable[[], Mapping[str, Source]]
 
 _USUAL_CONFIG = "flexsky.toml"
 _LABELS = ("name", "title", "label")
@@ -94,7 +93,6 @@ def command(
     from flexsky.api.access import TOKENS_VARIABLE
     from flexsky.api.server import run_server
     from flexsky.cli.listening import announce
-    from flexsky.config.server import ServerSettings
     from flexsky_sources.serving import listen, read_tokens
     from flexsky_sources.tables import ReadOptions
 
@@ -102,27 +100,38 @@ def command(
     if file and config:
         raise click.UsageError("Give a table or --config, not both.")
     if file and not file.lower().endswith(".toml"):
-        settings = ServerSettings()
-        build = _table(file, read_options, id, columns, fields, filters)
+        served = _table(file, read_options, id, columns, fields, filters)
+    elif id or columns or fields or filters or read_options != ReadOptions():
+        raise click.UsageError("The options from --id on are for a table, not a config.")
     else:
-        if id or columns or fields or filters or read_options != ReadOptions():
-            raise click.UsageError("The options from --id on are for a table, not a config.")
-        settings, build = _configured(file or config)
-
-    sources = build()  # here too when workers build their own, so that a fault is told once
-    build_app = partial(_app, build if workers > 1 else lambda: sources, settings, tokens)
+        served = _configured(file or config)
     with listen(host, port) as listener:
-        announce(listener, list(sources), tokens)
-        run_server(build_app, listener, settings, workers=workers)
+        announce(listener, list(served.sources), tokens)
+        run_server(partial(served.app, tokens), listener, served.settings, workers=workers)
 
 
-def _app(build: BuildSources, settings: ServerSettings, tokens: Sequence[str]) -> ASGIApp:
-    from flexsky.api.app import create_app
+@dataclass
+class _Served:
+    """What a worker makes its app from. Sources hold connections, so each builds its own."""
 
-    return create_app(build(), settings, tokens=tokens)
+    build_sources: Callable[[], Mapping[str, Source]]
+    settings: ServerSettings
+    example: dict[str, Any] | None = None
+
+    @cached_property
+    def sources(self) -> Mapping[str, Source]:
+        return self.build_sources()
+
+    def app(self, tokens: Sequence[str]) -> ASGIApp:
+        from flexsky.api.app import create_app
+
+        return create_app(self.sources, self.settings, tokens=tokens, example=self.example)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Served, (self.build_sources, self.settings, self.example)
 
 
-def _configured(path: str | None) -> tuple[ServerSettings, BuildSources]:
+def _configured(path: str | None) -> _Served:
     from flexsky.config import build_sources, load_config
 
     if not path and not Path(_USUAL_CONFIG).exists():
@@ -133,7 +142,7 @@ def _configured(path: str | None) -> tuple[ServerSettings, BuildSources]:
     config = load_config(path := path or _USUAL_CONFIG)
     if not config.sources:
         raise ConfigError(f"{path} has no sources. Add a [sources.NAME] table with a url.")
-    return config.server, partial(build_sources, config)
+    return _Served(partial(build_sources, config), config.server)
 
 
 def _table(
@@ -143,16 +152,24 @@ def _table(
     columns: Sequence[str],
     fields: Sequence[str],
     filters: Sequence[str],
-) -> BuildSources:
+) -> _Served:
     """Read the file once, so that every worker serves the same rows."""
+    from flexsky.api.catalog import first_query
+    from flexsky.config.server import ServerSettings
     from flexsky.local import table_sources
     from flexsky_sources.tables import read_table
 
     table = read_table(file, options)
+    fields = fields or _label_column(table, id)
+    build = partial(table_sources, table, id=id, columns=columns, fields=fields, filters=filters)
+    served = _Served(build, ServerSettings())
+    # Where ids repeat from one choice of filters to the next, a query has to make a choice.
+    filters = list(next(iter(served.sources.values())).options.params)
+    first_row = {name: text for name in filters for text in table.texts(name)[:1] if text}
+    served.example = first_query(list(served.sources), first_row)
     for note in table.notes:
         click.echo(plain(note), err=True)
-    fields = fields or _label_column(table, id)
-    return partial(table_sources, table, id=id, columns=columns, fields=fields, filters=filters)
+    return served
 
 
 def _label_column(table: Table, id: str | None) -> list[str]:
