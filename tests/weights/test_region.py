@@ -58,7 +58,7 @@ def test_corners_and_centre(found, corners, centre):
 
 
 @pytest.mark.parametrize(("size", "cases"), [(1, 30), (2, 150), (3, 120), (4, 30), (5, 3)])
-def test_corners_are_those_of_the_definition(size, cases):
+def test_corners_are_those_of_the_definition(size, cases, monkeypatch):
     random = Random(size)
     for _ in range(cases):
         arguments, rows = random_preferences(random, size)
@@ -72,6 +72,10 @@ def test_corners_are_those_of_the_definition(size, cases):
         assert vertices(set(found.rows), found.rows, size) == expected, arguments
         assert sum(found.centre) == 1
         assert all(dot(row, found.centre) >= 0 for row in rows), arguments
+        with monkeypatch.context() as as_for_many_lists:
+            as_for_many_lists.setattr("flexsky.engine.region._FEW_LISTS", 0)
+            as_for_many_lists.setattr("flexsky.engine.corners._SMALL", 0)
+            assert build_region(**arguments) == found, arguments
 
 
 def test_six_lists_with_many_rows_through_one_point():
@@ -111,6 +115,19 @@ def test_ten_lists_with_a_spread():
 )
 def test_a_small_part_of_a_huge_region_is_accepted(constraints, count):
     assert len(region(MANY, *constraints, spread="0.1", max_corners=count).corners) == count
+
+
+def test_equalities_within_chains_are_no_reason_to_refuse():
+    chains = [
+        "x0 > x1 = x2 > x3 > x4 = x5",
+        "x6 = x7 > x8 > x9 = x10",
+        "x11 > x12 = x13 > x14 > x15",
+    ]
+    weights = {name: 9 + at % 3 for at, name in enumerate(MANY)}
+    forwards = region(MANY, *chains, spread="0.3", **weights)
+    backwards = region(MANY[::-1], *chains[::-1], spread="0.3", **weights)
+    assert len(forwards.corners) > 400
+    assert {corner[::-1] for corner in backwards.corners} == set(forwards.corners)
 
 
 def dense(size, digits):

@@ -4,7 +4,7 @@ The method starts from a cone that holds the polytope and cuts it by one row at 
 is any whole vector in its direction, so all is exact. Floats only choose the order of the cuts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,6 +87,20 @@ class _Polytope:
         self.corners += [cancel(corners[o], slack[o], corners[i], slack[i]) for i, o in edges]
         self.tight = [tight[at] if slack[at] else tight[at] | face for at in kept]
         self.tight += [tight[i] & tight[o] | face for i, o in edges]
+        if 0 in slack and self.size > _SMALL:
+            self.keep_only_facets()
+
+    def keep_only_facets(self) -> None:
+        """A cut through corners can leave spare faces or lose a dimension, which slows the rest."""
+        count = len(self.corners)
+        self.effort.spend(self.faces * (count / 4 + self.faces))
+        face = (1 << count) - 1
+        facets = facets_of(face, _transpose(self.tight, self.faces))
+        self.faces, self.tight = len(facets), _transpose(facets, count)
+        self.size = 0
+        while face:  # each step down to a facet loses one dimension
+            face = max({0, *[face & facet for facet in facets]} - {face}, key=int.bit_count)
+            self.size += 1
 
     def crossing_edges(self, slack: list[int]) -> Iterator[tuple[int, int]]:
         """The edges from a corner inside a cut to one outside it.
@@ -118,6 +132,12 @@ class _Polytope:
                     if together.bit_count() > 2:
                         continue
                 yield inner, outer
+
+
+def facets_of(face: int, borders: Iterable[int]) -> list[int]:
+    """The largest proper parts of a face that lie on one border. All are sets of corners."""
+    parts = {face & border for border in borders} - {face}
+    return sorted(a for a in parts if not any(a & b == a != b for b in parts))
 
 
 def _transpose(masks: list[int], width: int) -> list[int]:

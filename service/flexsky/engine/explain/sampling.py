@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from flexsky.engine.corners import facets_of
 from flexsky.engine.explain.contest import Contest, Floats, TooLarge, surely_above
 from flexsky.engine.integers import bits, directions, dot, whole
 
@@ -94,16 +95,15 @@ def _triangulate(contest: Contest) -> Iterator[list[int]]:
         contest.checkpoint()
         on_faces.append(sum(1 << at for at, c in enumerate(contest.corners) if not dot(face, c)))
 
-    def simplices(corners: int, dimension: int, borders: set[int]) -> Iterator[list[int]]:
+    def simplices(corners: int, dimension: int, borders: list[int]) -> Iterator[list[int]]:
         if corners.bit_count() == dimension + 1:
             yield bits(corners)
             return
         contest.checkpoint()
         apex = corners.bit_length() - 1
-        parts = {corners & border for border in borders} - {corners}
-        facets = {a for a in parts if not any(a & b == a != b for b in parts)}
-        for facet in sorted(facets):
+        facets = facets_of(corners, borders)
+        for facet in facets:
             if not facet >> apex:
                 yield from ([apex, *base] for base in simplices(facet, dimension - 1, facets))
 
-    return simplices((1 << len(contest.corners)) - 1, contest.dimension, set(on_faces))
+    return simplices((1 << len(contest.corners)) - 1, contest.dimension, on_faces)
