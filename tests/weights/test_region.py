@@ -118,15 +118,13 @@ def test_a_small_part_of_a_huge_region_is_accepted(constraints, count):
 
 
 def test_equalities_within_chains_are_no_reason_to_refuse():
-    chains = [
-        "x0 > x1 = x2 > x3 > x4 = x5",
-        "x6 = x7 > x8 > x9 = x10",
-        "x11 > x12 = x13 > x14 > x15",
-    ]
-    weights = {name: 9 + at % 3 for at, name in enumerate(MANY)}
-    forwards = region(MANY, *chains, spread="0.3", **weights)
-    backwards = region(MANY[::-1], *chains[::-1], spread="0.3", **weights)
-    assert len(forwards.corners) > 400
+    chains = ["x12 > x11 > x9 > x5 > x8", "x4 > x14 > x3 = x0 = x2", "x7 = x15 = x10 > x6 > x13"]
+    weights = dict(
+        zip(MANY, [11, 11, 9, 10, 10, 10, 11, 10, 11, 10, 9, 10, 11, 10, 9, 10], strict=True)
+    )
+    forwards = region(MANY, *chains, spread="0.6", **weights)
+    backwards = region(MANY[::-1], *chains[::-1], spread="0.6", **weights)
+    assert len(forwards.corners) > 1_000
     assert {corner[::-1] for corner in backwards.corners} == set(forwards.corners)
 
 
