@@ -11,7 +11,6 @@ FLAGS = [
     "--disable-component-update",
     "--no-proxy-server",
     "--disable-gpu",  # emulating one costs more than the tests do
-    "--disable-lcd-text",  # coloured fringes swell a screenshot
 ]
 
 # Playwright's own waits poll up to half a second apart, which adds up over a suite.

@@ -5,6 +5,7 @@ import random
 import threading
 from dataclasses import replace
 from decimal import Decimal
+from urllib.parse import quote
 
 from flexsky.connectors.base import Page
 from flexsky.connectors.values import read_values
@@ -20,6 +21,7 @@ HALL = {"i": 1, "g": 1.5, "e": 2, "c": 3, "b": 6, "h": 7, "a": 8, "d": 9, "f": 9
 MARKUP = '<img src=x onerror="alert(1)">'
 AWKWARD_TITLES = [MARKUP, "=1+1", "@SUM(A1)", " -2;=3", 'line\u2028break, "quoted"']
 AWKWARD_LISTS = ["__proto__", "it's <b>$(two)</b> words", "2024", "constructor"]
+AWKWARD = "#" + "".join(f"list={quote(name)}&" for name in AWKWARD_LISTS) + "k=5&v=1"
 LONG_INTEGER = 1_700_000_000_000_000_001
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.web.browser import query_sent_by, settle
-from tests.web.test_export import AWKWARD
+from tests.web.lists import AWKWARD
 
 THREE = "#list=mpg&list=hp&list=accel&k=2&spread=0.3&v=1"
 

@@ -36,7 +36,9 @@ def test_progress_and_confirmed_results_show_while_the_lists_are_read(visit, hel
     expect(page.locator("tbody bdi", has_text="e")).to_be_visible(timeout=60_000)
     assert page.text_content("#badge") == "Running"
     assert "still open" in page.text_content("#effort")
-    assert page.get_attribute("[aria-label='Rows read of held']", "max") == "9"
+    depth = page.get_by_label("Rows read of held")
+    expect(depth).to_have_attribute("value", str(held.depth), timeout=60_000)
+    assert depth.get_attribute("max") == "9"
     assert page.is_disabled("#download")
     early = set(names(page))
 

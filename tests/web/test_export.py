@@ -4,7 +4,6 @@ import csv
 import json
 import os
 import subprocess
-from urllib.parse import quote
 
 import pytest
 
@@ -13,9 +12,7 @@ from flexsky.coordinator.source import Source, SourceOptions
 from tests.support.servers import serve_app
 from tests.support.system import require_program
 from tests.web.browser import column, names, settle
-from tests.web.lists import AWKWARD_LISTS, AWKWARD_TITLES, HALL, LONG_INTEGER, Rows
-
-AWKWARD = "#" + "".join(f"list={quote(name)}&" for name in AWKWARD_LISTS) + "k=5&v=1"
+from tests.web.lists import AWKWARD, AWKWARD_LISTS, AWKWARD_TITLES, HALL, LONG_INTEGER, Rows
 
 
 def run_copied_curl(page, **environment):

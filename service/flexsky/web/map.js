@@ -157,8 +157,9 @@ function drawTerritories({ labels, decimals, result }, { corners, flatten, areas
 /** What the map will show and which rows win somewhere on it, or else the `reason` for no map. */
 export function planMap(answer, rows) {
   const { result, labels, k } = answer;
-  if (rows.length === 0 || labels.length < 2 || labels.length > 3) return {};
+  if (labels.length < 2 || labels.length > 3) return {};
   if (!result) return { reason: "The map appears once the answer is complete." };
+  if (rows.length === 0) return {};
   if (result.status !== "exact")
     return {
       reason: "A partial answer has no map: the winner may be among the undecided or unread.",

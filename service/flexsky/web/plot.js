@@ -1,6 +1,6 @@
 // The results against two of the lists, in the sources' own units.
 
-import { find, options, setChildren, svg } from "./dom.js";
+import { find, html, options, setChildren, svg } from "./dom.js";
 import { count, exact, shorten } from "./words.js";
 
 const HEIGHT = 300;
@@ -170,7 +170,12 @@ export function showPlot(answer, rows, changedPicker) {
 
   const known = rows.filter((row) => axes.every((axis) => !Number.isNaN(axis.of(row))));
   const canvas = find(".canvas", figure);
-  setChildren(canvas, known.length > 0 && draw(canvas.clientWidth, known, axes));
+  const placeholder = html(
+    "p",
+    { class: "placeholder hint" },
+    "A result appears here once both of its values are known.",
+  );
+  setChildren(canvas, known.length > 0 ? draw(canvas.clientWidth, known, axes) : placeholder);
   const caption = find("figcaption", figure);
   caption.textContent = caption.dataset.resting = [
     known.length > 0 && "Each dot is a result.",

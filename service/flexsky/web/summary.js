@@ -89,7 +89,7 @@ function showReading(lists, effort) {
     find("#depths"),
     lists.map(({ label, depth, total }) => [
       html("span", { title: label }, label),
-      total == null
+      total == null && depth > 0
         ? html("span", { class: "hint" }, "length unknown")
         : html("progress", {
             value: depth,

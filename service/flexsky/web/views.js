@@ -45,7 +45,7 @@ export function showAnswer(answer) {
 
   showSummary(answer);
   showTable(answer, contents);
-  find("#charts").hidden = rows.length === 0;
+  find("#charts").hidden = answer.result !== null && rows.length === 0;
   find("#map").hidden = !plan.draw && !plan.reason;
   drawCharts = () => {
     showPlot(answer, rows);
