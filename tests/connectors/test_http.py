@@ -12,8 +12,9 @@ import httpx
 import pytest
 
 from flexsky.connectors import connections
-from flexsky.connectors.base import SourceUnavailable, TransientError
+from flexsky.connectors.base import PageRequest, SourceUnavailable, TransientError
 from flexsky.connectors.http import HttpClient, proxy_for
+from flexsky.connectors.native import NativeConnector
 from flexsky.errors import SourceError
 from tests.connectors.mock import Wire, in_turn, reply
 from tests.support.system import require_program
@@ -218,3 +219,24 @@ def test_the_environment_s_proxy_spares_loopback(monkeypatch, host, proxied):
     monkeypatch.setenv("no_proxy", "near.invalid")
     expected = "http://proxy.invalid:3128" if proxied else None
     assert proxy_for(httpx.URL(f"http://{host}/")) == expected
+
+
+@pytest.mark.parametrize(
+    ("status", "detail", "quoted"),
+    [
+        (409, "The value of id 7 is NaN.", True),
+        (400, "Choose one with ?qid=", True),
+        (400, "The key hush is no good.", False),
+        (400, "The key shush is no good.", False),
+        (400, "\x1b[2J", False),
+        (401, "Who are you?", False),
+    ],
+)
+async def test_a_native_source_s_reason_is_passed_on_if_it_is_safe(serve, status, detail, quoted):
+    problem = reply({"detail": detail}, status, Content_Type="application/problem+json")
+    server = await serve(in_turn(problem))
+    connector = NativeConnector(f"{server.url}/?key=shush", headers={"X-Key": "Key hush"})
+    with pytest.raises(SourceUnavailable, match=f"HTTP {status}") as caught:
+        await connector.fetch(PageRequest(10))
+    assert (detail in caught.value.detail) == quoted
+    await connector.aclose()

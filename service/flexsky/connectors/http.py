@@ -1,6 +1,7 @@
 """HTTP to one source: pooled connections, bounded replies, and no step off its origin.
 
-No message here quotes a URL, a header or a body, since any of them may hold a secret.
+No message here quotes a URL or a header, since either may hold a secret, nor a reply that repeats
+one.
 """
 
 import asyncio
@@ -18,7 +19,7 @@ from typing import NamedTuple
 
 import httpx
 
-from flexsky.connectors.base import SourceUnavailable, TransientError
+from flexsky.connectors.base import Refused, SourceUnavailable, TransientError
 from flexsky.connectors.connections import (
     Connection,
     HttpxConnection,
@@ -26,7 +27,7 @@ from flexsky.connectors.connections import (
     PlainConnection,
     Response,
 )
-from flexsky.connectors.statuses import refusal
+from flexsky.connectors.statuses import refusal, stated_reason
 from flexsky.errors import SourceError
 
 MAX_PAGE_BYTES = 16 * 1024 * 1024
@@ -54,7 +55,13 @@ class HttpClient:
     """Keeps a stack of idle connections, and opens more as callers overlap."""
 
     def __init__(
-        self, url: str, headers: Mapping[str, str], max_page_bytes: int, *, posts: bool = False
+        self,
+        url: str,
+        headers: Mapping[str, str],
+        max_page_bytes: int,
+        *,
+        posts: bool = False,
+        quotes_reasons: bool = False,
     ) -> None:
         self._origin = origin = httpx.URL(url)
         self._headers = httpx.Headers(_DEFAULT_HEADERS)
@@ -64,6 +71,9 @@ class HttpClient:
             login = base64.b64encode(f"{origin.username}:{origin.password}".encode()).decode()
             self._headers["Authorization"] = f"Basic {login}"
         self._headers.update(headers)
+        self._quotes_reasons = quotes_reasons
+        given = [*headers.values(), *origin.params.values(), origin.password]
+        self._secrets = " ".join([*given, self._headers.get("Authorization", "")]).split()
         self._max_bytes = max_page_bytes
         self._proxy = proxy_for(origin)
         self._idle: list[Connection] = []
@@ -77,7 +87,7 @@ class HttpClient:
                     content = await asyncio.to_thread(_decompress, content, self._max_bytes)
                 return Reply(url, headers, content)
             if status not in _REDIRECTS or "Location" not in headers:
-                raise refusal(status, headers, content)
+                raise self._refusal(status, headers, content)
             url = follow(url, headers["Location"], "a redirect")
             if status == 303:
                 body = None
@@ -100,6 +110,12 @@ class HttpClient:
             raise
         self._idle.append(connection)
         return response
+
+    def _refusal(self, status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
+        reason = stated_reason(status, headers, body) if self._quotes_reasons else None
+        if reason and not any(secret in reason for secret in self._secrets):
+            return Refused(f"it answered HTTP {status}: {reason[:500]}")
+        return refusal(status, headers, body)
 
     def _new_connection(self) -> Connection:
         if self._origin.scheme == "http" and not self._proxy:

@@ -54,7 +54,7 @@ class NativeConnector:
         max_page_bytes: int = MAX_PAGE_BYTES,
     ) -> None:
         self._template = Template(url)
-        self._http = HttpClient(url, headers or {}, max_page_bytes)
+        self._http = HttpClient(url, headers or {}, max_page_bytes, quotes_reasons=True)
 
     async def fetch(self, request: PageRequest) -> Page:
         reply = await self._http.send(self._page_url(request))

@@ -1,5 +1,6 @@
 """What an HTTP error status means: whether to try again, when, and what to look at."""
 
+import json
 import math
 import time
 from contextlib import suppress
@@ -38,6 +39,16 @@ def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailab
     if wait is None and spent:
         wait = _seconds_until(headers.get("X-RateLimit-Reset", ""))
     return TransientError(answer, retry_after=wait)
+
+
+def stated_reason(status: int, headers: httpx.Headers, body: bytes) -> str | None:
+    """The `detail` of a problem document about the request or the data."""
+    if status in (400, 409) and "problem+json" in headers.get("Content-Type", ""):
+        with suppress(ValueError, RecursionError):
+            match json.loads(body):
+                case {"detail": str(detail)} if detail.isprintable():
+                    return detail
+    return None
 
 
 def _seconds_until(when: str) -> float | None:
