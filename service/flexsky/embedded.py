@@ -100,7 +100,6 @@ def _source(name: str, ranked: RankedList) -> Source:
         scale=ranked.scale,
         params=ranked.params,
         repeats=ranked.repeats,
-        local=True,
         timeout=None,
         retries=0,
     )

@@ -1,15 +1,11 @@
 """A table's columns as sources in this process."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
-from flexsky.connectors.memory import MemoryConnector
-from flexsky.coordinator.source import Source, SourceOptions
-from flexsky_sources.backends.base import Backend
+from flexsky.coordinator.memory import column_source
+from flexsky.coordinator.source import Source
 from flexsky_sources.backends.table import table_lists
 from flexsky_sources.tables import Table
-
-_COLUMN = SourceOptions(scale="range", local=True, timeout=None, retries=0)
 
 
 def table_sources(
@@ -35,8 +31,3 @@ def label_column(table: Table, taken: Collection[str | None]) -> list[str]:
         if name not in rankable and 2 * len(set(table.texts(name))) > len(table):
             return [name]
     return []
-
-
-def column_source(name: str, backend: Backend) -> Source:
-    options = replace(_COLUMN, order=backend.order, params=dict.fromkeys(backend.filters, ""))
-    return Source(name, MemoryConnector(backend), options)

@@ -5,7 +5,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from flexsky_sources.tables import Column
+from flexsky_sources.column import Column
 from flexsky_sources.wire import Order
 
 

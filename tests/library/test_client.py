@@ -47,7 +47,7 @@ IN_PROCESS = Coordinator({name: RankedList(pages_of(name), order="asc") for name
 
 @pytest.fixture(scope="module")
 def url():
-    options = SourceOptions(order="asc", reversible=False, local=True)
+    options = SourceOptions(order="asc", reversible=False)
     sources = {name: Source(name, GeneratorConnector(pages_of(name)), options) for name in ROWS}
     with serve_app(create_app(sources, tokens=[TOKEN])) as url:
         yield url

@@ -4,8 +4,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from flexsky_sources.column import Column
 from flexsky_sources.ranking import rank_rows
-from flexsky_sources.tables import Column
 
 TEXTS = [
     *(

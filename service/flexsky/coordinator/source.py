@@ -38,7 +38,6 @@ class SourceOptions:
     rate: float | None = None
     concurrency: int | None = None
     cache_seconds: float = 0
-    local: bool = False  # in this process's memory, where a round trip costs next to nothing
 
 
 class Meter(Protocol):

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from flexsky.blocking import wait_for
 from flexsky.coordinator.limits import LOCAL_LIMITS
+from flexsky.coordinator.memory import column_source
 from flexsky.coordinator.run import answer
 from flexsky.errors import QueryError
 from flexsky.frames.cells import Numbers, read_labels, read_numbers
 from flexsky.frames.frame import Frame, lengths, take
 from flexsky.frames.screen import contenders
 from flexsky.keywords import Amount, ListSpec, build_query
-from flexsky.local import column_source
 from flexsky.query import Query
 from flexsky.results import Result
 from flexsky.vocabulary import Missing, Operator, Order, Scale

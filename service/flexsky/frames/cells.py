@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from flexsky.connectors.values import read_values
 from flexsky.errors import SourceError
 from flexsky.frames.frame import without_nulls
-from flexsky_sources.tables import Column
+from flexsky_sources.column import Column
 
 _SHORT = 10**15  # a float restores every decimal of up to 15 digits
 _PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9, "ps": 12, "fs": 15, "as": 18}

@@ -6,9 +6,9 @@ import numpy as np
 
 from flexsky_sources.backends.base import Backend
 from flexsky_sources.backends.memory import MemoryList, Rows
+from flexsky_sources.column import Column
 from flexsky_sources.errors import DataError
 from flexsky_sources.generate import Distribution, generate
-from flexsky_sources.tables import Column
 
 
 def generated_lists(

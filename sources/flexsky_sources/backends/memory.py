@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from flexsky_sources.column import Column
 from flexsky_sources.errors import BadRequest
 from flexsky_sources.ranking import rank_rows
-from flexsky_sources.tables import Column
 from flexsky_sources.wire import Number, Order, Page, PageRequest, encode
 
 Texts = Sequence[str | None]

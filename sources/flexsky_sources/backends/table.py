@@ -49,13 +49,13 @@ def _ids_within_lists(table: Table, id: str, filters: Mapping[str, Texts]) -> li
     """Ids that may repeat from one choice of filters to the next, but not within one."""
     ids: list[str] = []
     first_rows: dict[tuple[str | None, ...], int] = {}
-    for row, key in enumerate(zip(table.texts(id), *filters.values(), strict=True), start=1):
+    for row, key in enumerate(zip(table.texts(id), *filters.values(), strict=True)):
         if key[0] is None:
-            raise DataError(f"Data row {row} has no {id!r}, which is the id.")
+            raise DataError(f"There is no {id!r}, which is the id, in {table.place(row)}.")
         if (first := first_rows.setdefault(key, row)) != row:
             raise DataError(
-                f"Data rows {first} and {row} have the same {id!r}, {key[0]!r}, and the same "
-                f"{' and '.join(map(repr, filters))}. An id stands once in a list."
+                f"The {id!r} {key[0]!r} is in both {table.place(first)} and {table.place(row)}, "
+                f"with the same {' and '.join(map(repr, filters))}. An id stands once in a list."
             )
         ids.append(key[0])
     return ids

@@ -1,8 +1,7 @@
 """The one reader of tables, for files as people save them."""
 
-from flexsky_sources.tables.column import Column
 from flexsky_sources.tables.options import ReadOptions
 from flexsky_sources.tables.read import read_table
 from flexsky_sources.tables.table import Table
 
-__all__ = ["Column", "ReadOptions", "Table", "read_table"]
+__all__ = ["ReadOptions", "Table", "read_table"]

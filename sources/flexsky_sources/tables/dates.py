@@ -7,9 +7,9 @@ from typing import get_args
 
 import polars as pl
 
+from flexsky_sources.column import Column
 from flexsky_sources.tables import exact
 from flexsky_sources.tables.cells import example, first_bad, refuse
-from flexsky_sources.tables.column import Column
 from flexsky_sources.tables.options import DateOrder
 
 _MONTH_NAMES = (

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import polars as pl
 
+from flexsky_sources.column import Column, Kind
 from flexsky_sources.tables.cells import refuse
-from flexsky_sources.tables.column import Column, Kind
 
 _SAFE_DIGITS = 15  # any decimal this short survives a float
 _SMALLEST_NORMAL = 2.2250738585072014e-308  # below it, floats keep fewer digits

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from flexsky_sources.column import Column
 from flexsky_sources.errors import DataError
 from flexsky_sources.tables.cells import BadCell
-from flexsky_sources.tables.column import Column
 from flexsky_sources.tables.grid import Grid, quoted
 from flexsky_sources.tables.options import ReadOptions
 from flexsky_sources.tables.typed import as_text

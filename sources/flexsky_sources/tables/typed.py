@@ -4,9 +4,9 @@ import json
 
 import polars as pl
 
+from flexsky_sources.column import Column
 from flexsky_sources.tables import exact
 from flexsky_sources.tables.cells import BadCell
-from flexsky_sources.tables.column import Column
 
 _PLACES = {"ms": 3, "us": 6, "ns": 9}
 

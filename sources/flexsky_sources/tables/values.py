@@ -5,9 +5,9 @@ from typing import Literal
 
 import polars as pl
 
+from flexsky_sources.column import Column
 from flexsky_sources.tables import exact, typed
 from flexsky_sources.tables.cells import BOOLEANS, blanked, present, read_booleans
-from flexsky_sources.tables.column import Column
 from flexsky_sources.tables.dates import WrittenDates
 from flexsky_sources.tables.grid import Grid
 from flexsky_sources.tables.numbers import WrittenNumbers, is_plain
