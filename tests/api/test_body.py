@@ -22,6 +22,11 @@ def test_weights_and_spread_keep_every_digit_and_the_rest_are_floats():
     assert query.budget.seconds == query.sources[0].params["near"] == 0.1
 
 
+def test_a_whole_number_is_an_integer_however_it_is_written():
+    query = decode_query(b'{%s, "k": 2.0, "budget": {"rows": 1e6, "seconds": 3.0}}' % LISTS)
+    assert (query.k, query.budget.rows, query.budget.seconds) == (2, 1_000_000, 3)
+
+
 def test_a_digit_beyond_a_floats_reach_breaks_a_tie(paper):
     def best(hall):
         body = b'{%s, "k": 1, "weights": {"station": 1, "hall": %s}}' % (LISTS, hall)
@@ -57,6 +62,7 @@ BAD_BODIES = {
     "one in a key": (rb'{"\udc00": 1}', "surrogate", None),
     "one in bytes": (b'{"sources": ["\xed\xa0\x80"]}', "surrogate", "sources.0"),
     "a misspelt field": (b'{%s, "sprad": 0.1}' % LISTS, "'spread'", "sprad"),
+    "a tiny k": (b'{%s, "k": 1e-999999999}' % LISTS, "integer", "k"),
     "a fractional k": (b'{%s, "k": 1.5}' % LISTS, "integer", "k"),
 }
 

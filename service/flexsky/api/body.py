@@ -78,7 +78,9 @@ def _checked(value: object, place: tuple[str, ...]) -> object:
         case Decimal() if place and place[0] not in _EXACT_FIELDS:
             if not math.isfinite(value):
                 raise _fault("must be a finite number", place)
-            return float(value)
+            # To JSON Schema, 10.0 and 1e6 are integers. A list's `params` keep their form.
+            whole = place[0] != "sources" and value == int(value)
+            return int(value) if whole else float(value)
     return value
 
 
