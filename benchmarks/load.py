@@ -17,7 +17,7 @@ from tests.support.servers import run_flexsky
 
 PAGE = "docs/deployment.md"
 ROWS, SEED = 100_000, 1
-CLIENTS, WARM_UP, MEASURED = 50, 2, 8
+CLIENTS, WARM_UP, MEASURED = 50, 2, 6
 MEMORY_QUERIES, MEMORY_STEPS = 10_000, 5
 
 UNCACHED = {"sources": ["x1", "x2"], "k": 10, "spread": 0.01}

@@ -11,6 +11,7 @@ import pytest
 
 from tests.api.asking import (
     PAPER,
+    STREAM,
     connect,
     events,
     ids,
@@ -94,7 +95,9 @@ def test_two_replicas_behind_nginx_as_the_docs_set_it_up(lists, tmp_path):
         site = re.search(r"```nginx\n(.*?)```", DEPLOYMENT.read_text("utf-8"), re.DOTALL)[1]
         for number, replica in enumerate(replicas, 1):
             site = site.replace(f"replica{number}:8000", replica.removeprefix("http://"))
-        site = site.replace("listen 80;", f"listen 127.0.0.1:{port};")
+        # Over HTTP/1.0 to its upstream, nginx holds events back unless the reply forbids it.
+        old = "location /old/ { proxy_pass http://flexsky/; proxy_http_version 1.0; }"
+        site = site.replace("listen 80;", f"listen 127.0.0.1:{port}; {old}")
         kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
         paths = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
         (tmp_path / "nginx.conf").write_text(
@@ -105,14 +108,14 @@ def test_two_replicas_behind_nginx_as_the_docs_set_it_up(lists, tmp_path):
         stack.enter_context(run_process(command, f"{url}/healthz"))
         client = stack.enter_context(connect(url))
 
-        lists["hall"].hold_from = 0
-        with stream(client, PAPER) as response:
-            seen = events(response)
-            assert next(seen)[0] == "progress"  # while the reply cannot have ended
-            lists["hall"].hold_from = None
-            assert ids(last_event(seen)[1]) == SKYLINE
+        for path in "/ndk", "/old/ndk":
+            lists["hall"].hold_from = 0
+            with client.stream("POST", path, json=PAPER, headers=STREAM) as response:
+                seen = events(response)
+                assert next(seen)[0] == "progress"  # while the reply cannot have ended
+                lists["hall"].hold_from = None
+                assert ids(last_event(seen)[1]) == SKYLINE
 
-        assert ids(client.post("/ndk", json=PAPER).json()) == SKYLINE
         for process in replicas.values():
             wait_until(lambda each=process: '"exact"' in output(each), "a query on each replica")
         process.kill()
