@@ -155,7 +155,8 @@ def parse_query(document: object) -> Query:
     if not place:
         raise QueryError('A query is an object such as {"sources": ["price", "stars"]}.')
     if fault["type"] == "extra_forbidden":
-        owner = {"sources": ListRef, "budget": Budget}.get(place[0], Query)
+        owners: dict[str, type[BaseModel]] = {"sources": ListRef, "budget": Budget}
+        owner = owners.get(place[0], Query)
         known = [info.alias or name for name, info in owner.model_fields.items()]
         raise QueryError(f"Unknown field {field!r}. {suggest(place[-1], known)}", field=field)
     if fault["type"] == "missing":

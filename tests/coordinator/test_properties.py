@@ -24,6 +24,7 @@ def size(request, monkeypatch):
     monkeypatch.setattr(engine, "_FEW_SCORES", 0)
     monkeypatch.setattr(engine, "_WITNESSES", 1)
     monkeypatch.setattr(engine, "_SAMPLE", 3)
+    monkeypatch.setattr(engine, "_FEW_RIVALS", 3)
     return 50
 
 

@@ -1,19 +1,17 @@
 """Turns the engine's slots into items, in their final order."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from flexsky.coordinator.intake import Intake
 from flexsky.engine.arrays import Ints, smallest
 from flexsky.engine.explain import Explanation
-from flexsky.engine.ranked_list import BEST, FIRST, WORST
+from flexsky.engine.ranked_list import FIRST, WORST
 from flexsky.engine.scoring import HEADROOM
-from flexsky.results import Interval, Item, Number
-
-_Values = tuple[dict[str, Number | None], dict[str, Interval], list[str]]
+from flexsky.results import Item
 
 
 def build_items(
@@ -32,20 +30,17 @@ def build_items(
     shown[ranks] = engine.centre.scores(bounds)[0] / HEADROOM
     scores = [_tidy(score) for score in shown.tolist()]
     lower, upper, ids = ranks[:count].tolist(), ranks[count:].tolist(), intake.ids.ids(slots)
-    fused = [index for index, ranked in enumerate(engine.lists) if ranked.scale == "rank"]
-
-    columns = marks.T.tolist()
+    rows = zip(
+        *(each.numbers(own) for each, own in zip(engine.lists, marks, strict=True)), strict=True
+    )
     items = [
-        Item(
-            ids[at],
-            *values,
-            score=(scores[lower[at]], scores[upper[at]]),
-            fields=_fields(intake, own),
-            positions={labels[i]: own[i] - BEST for i in fused if own[i] != WORST},
-            **(_explained(labels, explanations[at]) if explanations else {}),
-        )
-        for at, (own, values) in enumerate(zip(columns, _values(intake, columns), strict=True))
+        Item(id_, dict(zip(labels, row, strict=True)), {}, [], (scores[low], scores[high]), {}, {})
+        for id_, row, low, high in zip(ids, rows, lower, upper, strict=True)
     ]
+    for index, own in enumerate(marks):
+        _describe(items, intake, index, own)
+    if explanations:
+        items = [_explained(item, each) for item, each in zip(items, explanations, strict=True)]
     return [items[at] for *_, at in sorted(zip(upper, lower, ids, range(count), strict=True))]
 
 
@@ -61,42 +56,36 @@ def most_promising(intake: Intake, slots: Ints, count: int) -> Ints:
     return np.concatenate([sure, tied[smallest(lower, count - len(sure))]])
 
 
-def _values(intake: Intake, columns: list[list[int]]) -> Iterator[_Values]:
-    lists = list(zip(intake.engine.region.names, intake.engine.lists, strict=True))
-    open_ends = {}
-    for label, ranked in lists:
-        best, worst = ranked.number(ranked.threshold), ranked.number(WORST)
-        open_ends[label] = (best, worst) if ranked.order == "asc" else (worst, best)
-    for marks in columns:
-        described: _Values = ({}, {}, [])
-        values, bounds, absent = described
-        for (label, ranked), mark in zip(lists, marks, strict=True):
-            values[label] = None if mark == WORST else ranked.number(mark)
-            if mark == WORST and ranked.ended:
-                absent.append(label)
-            elif mark == WORST:
-                bounds[label] = open_ends[label]
-        yield described
+def _describe(items: list[Item], intake: Intake, index: int, marks: Ints) -> None:
+    """Add what one list says of each item, beside its value."""
+    label, ranked = intake.engine.region.names[index], intake.engine.lists[index]
+    best, worst = ranked.numbers(np.array([ranked.threshold, WORST]))
+    for at in np.flatnonzero(marks == WORST).tolist():
+        items[at].values[label] = None
+        if ranked.ended:
+            items[at].absent.append(label)
+        else:
+            items[at].bounds[label] = (best, worst) if ranked.order == "asc" else (worst, best)
+    if ranked.scale != "rank" and not intake.fields[index]:
+        return
+    for item, row in zip(items, (marks - FIRST).tolist(), strict=True):
+        if row >= 0 and ranked.scale == "rank":
+            item.positions[label] = row + 1
+        for name, column in intake.fields[index].items():
+            # Where two lists offer one field, the earlier list's value stands.
+            if 0 <= row < len(column) and item.fields.get(name) is None:
+                item.fields[name] = column[row]
 
 
-def _fields(intake: Intake, marks: list[int]) -> dict[str, Any]:
-    """Where two lists offer one field, the earlier list's value stands."""
-    fields: dict[str, Any] = {}
-    for columns, mark in zip(intake.fields, marks, strict=True):
-        for name, column in columns.items():
-            if FIRST <= mark < FIRST + len(column) and fields.get(name) is None:
-                fields[name] = column[mark - FIRST]
-    return fields
-
-
-def _explained(labels: Sequence[str], explanation: Explanation) -> dict[str, Any]:
+def _explained(item: Item, explanation: Explanation) -> Item:
     weights = explanation.best_weights
-    return {
-        "dominated_by": explanation.dominated_by,
-        "best_rank": explanation.best_rank,
-        "best_weights": None if weights is None else dict(zip(labels, weights, strict=True)),
-        "top_k_share": explanation.top_k_share,
-    }
+    return replace(
+        item,
+        dominated_by=explanation.dominated_by,
+        best_rank=explanation.best_rank,
+        best_weights=None if weights is None else dict(zip(item.values, weights, strict=True)),
+        top_k_share=explanation.top_k_share,
+    )
 
 
 def _tidy(score: float) -> float | None:

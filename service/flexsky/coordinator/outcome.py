@@ -18,7 +18,10 @@ _LAST_CHECK_SECONDS = 0.04
 
 def progress(reading: Reading) -> Progress:
     engine, labels = reading.engine, reading.engine.region.names
-    last_values = [each.number(BEST + each.depth) if each.depth else None for each in engine.lists]
+    last_values = [
+        each.numbers(np.array([BEST + each.depth]))[0] if each.depth else None
+        for each in engine.lists
+    ]
     return Progress(
         phase=reading.phase,
         depths={reader.spec.label: reader.rows for reader in reading.readers},
@@ -129,6 +132,6 @@ def _stats(reading: Reading) -> Stats:
 
 
 def _list_info(ranked: RankedList) -> ListInfo:
-    best, worst = ranked.number(BEST), ranked.number(WORST)
+    best, worst = ranked.numbers(np.array([BEST, WORST]))
     bounds = None if best is None or worst is None else (min(best, worst), max(best, worst))
     return ListInfo(ranked.order, ranked.scale, bounds, None if ranked.scale == "rank" else worst)

@@ -38,6 +38,10 @@ def columns_with_all(mask: Bools) -> Bools:
     return cast(Bools, np.logical_and.reduce(mask, axis=0))
 
 
+def evenly_spaced(slots: Ints, most: int) -> Ints:
+    return slots[:: len(slots) // (most + 1) + 1]
+
+
 def smallest(values: NDArray[Any], count: int) -> Ints:
     """The indices of the `count` smallest values, in no particular order."""
     if len(values) <= count:

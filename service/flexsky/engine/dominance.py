@@ -59,7 +59,9 @@ class Judge:
 
     def _exactly(self, bounds: Ints, rivals: Ints, margin: Floats, k: int) -> Bools:
         score = self._scorer.scores
-        rivals = rivals.compress(within_reach(score(rivals), score(bounds) + margin), axis=1)
+        ceiling = (score(bounds) + margin).max(axis=1, keepdims=True)
+        blocks = np.array_split(rivals, rivals.shape[1] * len(margin) // _MOST_SCORES + 1, axis=1)
+        rivals = np.hstack([each[:, within_reach(score(each), ceiling)] for each in blocks])
         ranks = self._scorer.ranks(np.hstack([bounds, rivals]), self._checkpoint)
         # Break each corner's ties by the sum over all corners. "No worse anywhere and better
         # somewhere" then becomes "less everywhere".

@@ -15,6 +15,7 @@ from flexsky.engine.arrays import (
     Floats,
     Ints,
     columns_with_any,
+    evenly_spaced,
     rows_with_any,
     smallest,
 )
@@ -29,6 +30,7 @@ from flexsky.vocabulary import Missing
 _FEW_SCORES = 20_000  # a buffer with no more corner scores than this is swept in about 1 ms
 _WITNESSES = 8  # for each list
 _SAMPLE = 48
+_FEW_RIVALS = 100  # times k
 
 
 class Engine:
@@ -90,6 +92,7 @@ class Engine:
         self.lists[index].end()
         if self._exclude:
             self.buffer.drop(self.buffer.open[self.buffer.unread(self.buffer.open)[index]])
+            self.witnesses = self.witnesses[self.buffer.holds(self.witnesses)]
         if self._exclude or all(ranked.ended for ranked in self.lists):
             self.growing = False
         self._offer(self.buffer.members)
@@ -113,7 +116,7 @@ class Engine:
             # Each of its k dominators is no worse than its worst bound, so the object is out.
             self.buffer.drop(self.buffer.open[self.front.beats(self.buffer.best(self.buffer.open))])
             self._confirm()
-            self._call_witnesses(self.buffer.open)
+            self._call_witnesses()
 
     def lacking(self, slots: Ints) -> Bools:
         """For each list, which of the objects it may yet show."""
@@ -153,9 +156,9 @@ class Engine:
         return slots[~columns_with_any(self.buffer.unread(slots)[lists])]
 
     def _confirm(self) -> None:
-        self.buffer.confirm(self.buffer.open[self._certain(self.buffer.open)])
+        self.buffer.confirm(self.buffer.open[self._certain(self.buffer.open, self.buffer.members)])
 
-    def _certain(self, slots: Ints) -> Bools:
+    def _certain(self, slots: Ints, rivals: Ints) -> Bools:
         """Whoever really dominates an object has a best bound that dominates its worst bound.
 
         Dropped objects can be left out, since k members beat whatever a dropped one beats.
@@ -166,20 +169,20 @@ class Engine:
             certain &= ~self.judge.dominated(worst, self.buffer.threshold(), 1)
         if not certain.any():
             return certain
-        rivals = self.buffer.best(self.buffer.members)
+        best = self.buffer.best(rivals)
         # An object whose own best bound dominates its worst is counted among its own rivals.
         uncertain = self.corners.weighted & [ranked.uncertain for ranked in self.lists]
         loose = columns_with_any(unread[uncertain])
         for group, own in ((certain & loose, 1), (certain & ~loose, 0)):
             certain[group] = ~self.judge.dominated(
-                worst.compress(group, axis=1), rivals, self.k + own, among_them=not own
+                worst.compress(group, axis=1), best, self.k + own, among_them=not own
             )
         return certain
 
-    def _still_open(self, slots: Ints) -> Ints:
-        slots = slots[self.buffer.holds(slots)]
+    def _still_open(self, slots: Ints, rivals: Ints) -> Ints:
+        """With only some members as rivals this may miss open objects, but names no settled one."""
         slots = slots[~self.front.beats(self.buffer.best(slots))]
-        return slots[~self._certain(slots)]
+        return slots[~self._certain(slots, rivals)]
 
     def _can_wait(self, *, small: bool, overdue: bool) -> bool:
         """Whether a few objects show that a sweep of the buffer would not change what to read."""
@@ -187,24 +190,31 @@ class Engine:
             return True
         if small:
             return False
-        sample = self.buffer.open[:: len(self.buffer.open) // _SAMPLE + 1]
-        survivors = self._still_open(sample)
-        if 2 * len(survivors) <= len(sample):
+        sample = evenly_spaced(self.buffer.open, _SAMPLE)
+        if 2 * len(self._still_open(sample, self.buffer.members)) <= len(sample):
             return False
-        self._call_witnesses(self.buffer.open)
-        self.witnesses = np.union1d(self.witnesses, survivors)
+        self._call_witnesses()
         return self._witnesses_hold()
 
     def _witnesses_hold(self) -> bool:
-        self.witnesses = self._still_open(self.witnesses)
-        lacked = rows_with_any(self.lacking(self.witnesses))
-        return bool(self._witnessed.any() and lacked[self._witnessed].all())
+        """Whether each list that had a witness still has one. A few rivals often show that."""
+        members = self.buffer.members
+        for rivals in (evenly_spaced(members, _FEW_RIVALS * self.k), members):
+            lacked = rows_with_any(self.lacking(self._still_open(self.witnesses, rivals)))
+            if self._witnessed.any() and lacked[self._witnessed].all():
+                return True
+        return False
 
-    def _call_witnesses(self, slots: Ints) -> None:
-        """For each list keep the most promising objects that lack it: they stay open longest."""
+    def _call_witnesses(self) -> None:
+        """Of the open objects that lack each list, keep the most promising and some ordinary ones.
+
+        The first stay open longest. The others are the cheapest to show open.
+        """
+        slots = self.buffer.open
         lacking = self.lacking(slots) & self.relevant[:, None]
         promise = self.centre.scores(self.buffer.best(slots))[0]
         chosen = [slots[lacks][smallest(promise[lacks], _WITNESSES)] for lacks in lacking]
+        chosen += [evenly_spaced(slots[lacks], _WITNESSES) for lacks in lacking]
         self.witnesses = np.unique(np.concatenate(chosen))
         self._witnessed = rows_with_any(lacking)
         self._unswept_rows = 0

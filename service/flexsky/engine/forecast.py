@@ -34,13 +34,16 @@ class Curve:
         self._scale = (last - half) / (1 - 2**-self.power)
         if self.power == 1:
             self._scale = (last - quarter) / 0.75
-        if not self._scale:  # on a plateau, whose end is as likely far as near
+        if not self._scale:  # on a plateau, so only the list as a whole shows a slope
             known = math.isfinite(self.headroom) and self.size > depth
             self._scale = self.risen or (self.headroom * depth / self.size if known else 0)
+        # Nothing is gained within a run of ties, and a long run is likely to go on for long.
+        self._run_ends = depth + 2 * (depth - 1 - int(self._costs.searchsorted(last)))
 
     def depth_for(self, rise: Floats) -> Floats:
         """The depth at which the cost stands `rise` above the threshold, or below it."""
         ahead = self.depth * (1 + np.maximum(rise, 0) / self._scale) ** (1 / self.power)
+        ahead = np.fmax(ahead, self._run_ends)
         behind = np.searchsorted(self._costs, self._costs[-1] + rise, side="right")
         depth = np.where(rise < 0, behind, np.where(rise < self.headroom, ahead, self.size))
         return np.fmin(depth, self.size)

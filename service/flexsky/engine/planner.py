@@ -55,7 +55,8 @@ def _fewest_rounds(
     """Ask for the whole guess at once."""
     behind = wanted & (forecast.gaps > 0)
     if growing:  # the guess is rough, and a better one follows
-        rows = np.maximum(forecast.rows, depths / 4)
+        disagreeing = forecast.affinity < 1 / 3  # such lists must be read far, so take long strides
+        rows = np.maximum(forecast.rows, depths * (2 if disagreeing else 0.25))
     else:
         # Falling just short costs a round trip: the slower that is, the further to overshoot.
         overshoot = 0.05 + 0.1 * np.minimum(np.array(round_trips) / _SLOW_ROUND_TRIP, 1)

@@ -8,14 +8,17 @@ import math
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from flexsky.engine.arrays import Floats, Ints, with_room
+from flexsky.engine.arrays import Checkpoint, Floats, Ints, with_room
 from flexsky.vocabulary import Order, Scale
 
 WORST, BEST, FIRST = 0, 1, 2
 _FUSION_CONSTANT = 60
+_EXACT_BATCH = 5_000
 
 
 class RankedList:
@@ -42,8 +45,8 @@ class RankedList:
 
         if bounds is not None:
             best, worst = bounds[:: self._sign]
-            self._values[:] = float(worst), float(best)
-            self._long_values = {WORST: worst, BEST: best}
+            self._set(WORST, worst)
+            self._set(BEST, best)
             if scale == "range":
                 self._origin, self._span = Fraction(best), abs(Fraction(worst) - Fraction(best))
         if scale == "rank":
@@ -92,9 +95,7 @@ class RankedList:
     def end(self) -> None:
         """No row follows. A list without bounds now has a worst value: its last, or else 0."""
         if math.isinf(self.costs[WORST]):
-            last = self.threshold
-            self._long_values[WORST] = self.value(last) if self.depth else Decimal(0)
-            self._values[WORST] = float(self._long_values[WORST])
+            self._set(WORST, self.value(self.threshold) if self.depth else Decimal(0))
             self._price(WORST, BEST)
         self.ended = True
 
@@ -103,12 +104,20 @@ class RankedList:
         long_value = self._long_values.get(mark)
         return Decimal(repr(self._values.item(mark))) if long_value is None else long_value
 
-    def number(self, mark: int) -> int | float | None:
-        """The value for display: whole numbers in full, and None for an unbounded end."""
-        value: float = self._values.item(mark)
-        if value.is_integer() and abs(value) < 1e30:
-            return int(value) if abs(value) < 1e15 else int(self.value(mark))
-        return value if math.isfinite(value) else None
+    def numbers(self, marks: Ints) -> list[int | float | None]:
+        """The values for display: whole numbers in full, and None for an unbounded end."""
+        values = self._values[marks]
+        shown = values.astype(object)
+        sizes = np.abs(values)
+        whole = (values == np.rint(values)) & (sizes < 1e15)
+        shown[whole] = values[whole].astype(np.int64)
+        for at in np.flatnonzero(sizes >= 1e15).tolist():
+            value = self.value(marks[at].item())
+            shown[at] = (
+                None if value.is_infinite() else int(value) if sizes[at] < 1e30 else shown[at]
+            )
+        numbers: list[int | float | None] = shown.tolist()
+        return numbers
 
     def exact_cost(self, mark: int) -> Fraction:
         if self.scale == "rank":
@@ -119,6 +128,31 @@ class RankedList:
         if self.scale == "raw" or self.bounds is None:
             return self._sign * value
         return abs(value - self._origin) / self._span if self._span else Fraction(0)
+
+    def whole_costs(self, marks: Ints, checkpoint: Checkpoint) -> tuple[NDArray[Any], Fraction]:
+        """Whole numbers and a unit, whose products are the exact costs less one constant."""
+        values = self._values[marks]
+        largest = float(np.abs(values).max())
+        if self.scale != "rank" and 0 < largest < 1e14 and self._span and not self._long_values:
+            # Decimals of up to 15 digits each have a float of their own, so this finds them.
+            power = 10 ** min(14 - math.ceil(math.log10(largest)), 22)
+            wholes = np.rint(values * float(power))
+            if np.array_equal(wholes / float(power), values):
+                step = int(np.gcd.reduce(wholes.astype(np.int64)))
+                return wholes.astype(np.int64) // step, self._sign * step / (power * self._span)
+        distinct, inverse = np.unique(marks, return_inverse=True)
+        costs: list[Fraction] = []
+        for start in range(0, len(distinct), _EXACT_BATCH):
+            checkpoint()
+            costs += map(self.exact_cost, distinct[start : start + _EXACT_BATCH].tolist())
+        denominator = math.lcm(*(cost.denominator for cost in costs))
+        numerators = [cost.numerator * (denominator // cost.denominator) for cost in costs]
+        return np.array(numerators, object)[inverse], Fraction(1, denominator)
+
+    def _set(self, mark: int, value: Decimal) -> None:
+        self._values[mark] = float(value)
+        if self.value(mark) != value:
+            self._long_values[mark] = value
 
     def _price(self, start: int, stop: int) -> None:
         """Work out the float costs of a run of marks, and how far off they may be."""

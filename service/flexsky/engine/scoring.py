@@ -13,7 +13,6 @@ from flexsky.engine.ranked_list import RankedList
 HEADROOM = 2.0**-32
 _ROUNDING = 2.0**-52
 _UNDERFLOW = 1e-300
-_EXACT_BATCH = 5_000
 
 
 class Scorer:
@@ -76,18 +75,17 @@ class Scorer:
 
     def _exact_ranks(self, corner: int, levels: Ints, checkpoint: Checkpoint) -> Ints:
         """Rank by scores summed in whole numbers, over one common denominator."""
-        weighted = zip(self._lists, self._corners[corner], strict=True)
-        terms: list[Fraction] = []
-        places = []
-        for (ranked, weight), marks in zip((p for p in weighted if p[1]), levels, strict=True):
-            distinct, inverse = np.unique(marks, return_inverse=True)
-            places.append(inverse + len(terms))
-            for start in range(0, len(distinct), _EXACT_BATCH):
-                checkpoint()
-                batch = distinct[start : start + _EXACT_BATCH].tolist()
-                terms += [weight * ranked.exact_cost(mark) for mark in batch]
-        denominator = math.lcm(*(term.denominator for term in terms))
-        numerators = [term.numerator * (denominator // term.denominator) for term in terms]
-        fits = max(map(abs, numerators)) * len(places) < 2**63
-        totals = np.array(numerators, np.int64 if fits else object)[np.array(places)].sum(axis=0)
-        return np.unique(totals, return_inverse=True)[1]
+        weighted = [
+            pair for pair in zip(self._lists, self._corners[corner], strict=True) if pair[1]
+        ]
+        columns, units = [], []
+        for (ranked, weight), marks in zip(weighted, levels, strict=True):
+            wholes, unit = ranked.whole_costs(marks, checkpoint)
+            columns.append(wholes)
+            units.append(weight * unit)
+        denominator = math.lcm(*(unit.denominator for unit in units))
+        factors = [int(unit * denominator) for unit in units]
+        table = np.array(columns)
+        fits = (int(np.abs(table).max()) + 1) * sum(map(abs, factors)) < 2**63
+        kind = np.int64 if fits else object
+        return np.unique(np.array(factors, kind) @ table.astype(kind), return_inverse=True)[1]
