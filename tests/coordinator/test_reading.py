@@ -1,6 +1,7 @@
 """What is asked of the sources, and when."""
 
 import asyncio
+from contextlib import aclosing
 from dataclasses import replace
 
 import numpy as np
@@ -108,6 +109,14 @@ async def test_a_slow_list_does_not_hold_up_the_others():
     with pytest.raises(asyncio.CancelledError):
         await query
     assert (len(lists["y"].requests), lists["y"].in_flight) == (1, 0)
+
+
+@pytest.mark.parametrize("strategy", ["adaptive", "lockstep"])
+async def test_the_latest_progress_is_reported_even_if_the_sources_then_stall(strategy):
+    sources = as_sources(uniform(never_after_the_first, never_after_the_first))
+    async with aclosing(stream(sources, spread=0, strategy=strategy, page_size=5)) as events:
+        depths = [(await anext(events)).depths for _ in range(2)]
+    assert depths == [{"x": 0, "y": 0}, {"x": 5, "y": 5}]
 
 
 async def test_closing_the_stream_stops_the_reads():

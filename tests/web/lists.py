@@ -61,7 +61,6 @@ class Held(Rows):
 
     async def fetch(self, request):
         try:
-            await asyncio.sleep(0.06)  # progress is reported at most every 50 ms
             while request.offset >= self.depth and not self.released.is_set():
                 self.waiting.set()
                 await asyncio.sleep(0.01)

@@ -66,7 +66,11 @@ class Reading:
     def rounds(self) -> int:
         return max(reader.round for reader in self.readers)
 
-    def is_heavy(self, new_rows: int = 0) -> bool:
+    @property
+    def _awaited(self) -> set[asyncio.Task[Page]]:
+        return {task for reader in self.readers if (task := reader.awaited)}
+
+    def _is_heavy(self, new_rows: int) -> bool:
         return (self.engine.buffer.size + new_rows) * len(self.engine.region.corners) > _LIGHT_WORK
 
     def send(self, *, whole_pages: bool = False) -> bool:
@@ -74,11 +78,11 @@ class Reading:
         round_, senders = self.rounds + 1, self.readers
         while senders:
             senders = [each for each in senders if each.send(round_, whole_page=whole_pages)]
-        return any(reader.awaited for reader in self.readers)
+        return bool(self._awaited)
 
     async def wait(self, at_most: float = math.inf) -> None:
         """Until every list's next page is in. `adaptive` gives up on a list that lags."""
-        awaited = {task for reader in self.readers if (task := reader.awaited)}
+        awaited = self._awaited
         started = time.monotonic()
         patience = min(at_most, self.allowance.seconds)
         if not self._lockstep:
@@ -93,16 +97,22 @@ class Reading:
             if any(self._is_fatal(task.exception()) for task in done):
                 break
 
+    async def stalls_for(self, seconds: float) -> bool:
+        """Wait for up to this long, and say whether there is still nothing to digest."""
+        until = asyncio.ALL_COMPLETED if self._lockstep else asyncio.FIRST_COMPLETED
+        done, pending = await _wait(self._awaited, seconds, until)
+        return bool(pending) if self._lockstep else not done
+
     async def digest(self) -> None:
         """Feed the engine what has arrived, and set each reader's goal."""
         self.allowance.checkpoint()
         pages = self._take_pages()
         if not self._lockstep:
             self.send(whole_pages=True)  # so that the network works while the engine does
-        elif any(reader.awaited for reader in self.readers):
+        elif self._awaited:
             self._feed(pages)  # the round is not over
             return
-        heavy = self.is_heavy(sum(len(page.ids) for _, page in pages))
+        heavy = self._is_heavy(sum(len(page.ids) for _, page in pages))
         self._aim(await compute(lambda: self._think(pages), heavy=heavy))
 
     async def close(self) -> None:

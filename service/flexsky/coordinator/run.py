@@ -61,7 +61,7 @@ async def run_query(
                     raise
                 restarts -= 1
             except SourceError as error:
-                if error.source in sources and not isinstance(error, SourceUnavailable):
+                if error.source and not isinstance(error, SourceUnavailable):
                     sources[error.source].forget()  # or the faulty page would be served again
                 raise
     finally:
@@ -97,21 +97,25 @@ async def _events(reading: Reading, *, eager: bool) -> AsyncGenerator[Event, Non
                 await reading.digest()
                 due = reading.send()
             while due:
-                if eager and time.monotonic() >= next_progress:
+                unreported = eager
+                if unreported and time.monotonic() >= next_progress:
                     yield progress(reading)
-                    next_progress = time.monotonic() + _PROGRESS_INTERVAL
+                    unreported, next_progress = False, time.monotonic() + _PROGRESS_INTERVAL
                 if announcing and len(fresh := engine.buffer.confirmed[len(announced) :]):
                     describe = partial(build_items, reading.intake, fresh)
                     items = await compute(describe, heavy=len(fresh) > _FEW_ITEMS)
                     announced.update(item.id for item in items)
                     yield Confirmed(items)
+                if unreported and await reading.stalls_for(next_progress - time.monotonic()):
+                    yield progress(reading)
+                    next_progress = time.monotonic() + _PROGRESS_INTERVAL
                 await reading.wait()
                 await reading.digest()
                 due = not reading.finished and reading.send()
     finally:
         await reading.close()
 
-    if eager and not next_progress:
+    if eager and time.monotonic() >= next_progress:
         yield progress(reading)
     heavy = reading.query.explain or reading.query.operator == "po"
     result = await compute(
