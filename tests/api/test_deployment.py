@@ -95,9 +95,9 @@ def test_two_replicas_behind_nginx_as_the_docs_set_it_up(lists, tmp_path):
         site = re.search(r"```nginx\n(.*?)```", DEPLOYMENT.read_text("utf-8"), re.DOTALL)[1]
         for number, replica in enumerate(replicas, 1):
             site = site.replace(f"replica{number}:8000", replica.removeprefix("http://"))
-        # Over HTTP/1.0 to its upstream, nginx holds events back unless the reply forbids it.
-        old = "location /old/ { proxy_pass http://flexsky/; proxy_http_version 1.0; }"
-        site = site.replace("listen 80;", f"listen 127.0.0.1:{port}; {old}")
+        # While it compresses, nginx holds events back unless the reply forbids buffering.
+        gzip = "location /gzip/ { proxy_pass http://flexsky/; gzip on; gzip_types *; }"
+        site = site.replace("listen 80;", f"listen 127.0.0.1:{port}; {gzip}")
         kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
         paths = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
         (tmp_path / "nginx.conf").write_text(
@@ -108,7 +108,7 @@ def test_two_replicas_behind_nginx_as_the_docs_set_it_up(lists, tmp_path):
         stack.enter_context(run_process(command, f"{url}/healthz"))
         client = stack.enter_context(connect(url))
 
-        for path in "/ndk", "/old/ndk":
+        for path in "/ndk", "/gzip/ndk":
             lists["hall"].hold_from = 0
             with client.stream("POST", path, json=PAPER, headers=STREAM) as response:
                 seen = events(response)
