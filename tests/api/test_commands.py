@@ -107,10 +107,7 @@ def test_the_demo_prints_commands_that_work_and_stops_cleanly():
         assert 0 < json.loads(generated.rpartition("data: ")[2])["stats"]["rows"] < 20_000
 
         _, *others = client.get("/sources").json()["examples"]
-        assert [client.post("/ndk", json=each["query"]).status_code for each in others] == [
-            200,
-            200,
-        ]
+        assert {client.post("/ndk", json=each["query"]).status_code for each in others} == {200}
 
         query = {"sources": ["accel", "mpg", "hp"], "k": 3, "weights": {"mpg": 2}, "spread": 0.2}
         result = client.post("/ndk", json=query).json()

@@ -17,9 +17,11 @@ SETTINGS = ServerSettings(grace_seconds=0.5)  # Ctrl-C on a demo means now
 CARS_QUERY = {"sources": ["mpg", "hp"], "k": 3, "spread": 0.3}
 LONG_QUERY = {"sources": ["x1", "x2"], "k": 10, "spread": 0.1}
 EXAMPLES = [
-    Example("Thrift against power", CARS_QUERY),
+    Example("Cars: thrift against power", CARS_QUERY),
     Example("Thrift matters more", CARS_QUERY | {"spread": "full", "constraints": ["mpg >= hp"]}),
+    Example("Three things at once", {"sources": ["accel", "mpg", "hp"], "k": 1}),
     Example("Stop early in 100,000 rows", LONG_QUERY),
+    Example("Watch a long query", LONG_QUERY | {"spread": "full"}),
 ]
 
 _CARS: dict[str, Order] = {"mpg": "desc", "hp": "desc", "accel": "asc", "weight": "asc"}
