@@ -62,8 +62,9 @@ def run_process(command, ready_url, **popen):
         process.log = log
         try:
             wait_until(lambda: process.poll() is not None or answers(ready_url), ready_url)
-            log.seek(0)
-            assert process.poll() is None, log.read()
+            if process.poll() is not None:
+                log.seek(0)
+                raise AssertionError(log.read())
             yield process
         finally:
             process.terminate()
