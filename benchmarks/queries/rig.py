@@ -1,5 +1,6 @@
 """Sources and a coordinator as separate processes, and the two ways to get an answer from them."""
 
+import asyncio
 import tempfile
 import time
 from collections.abc import AsyncIterator, Sequence
@@ -60,6 +61,7 @@ class Rig:
         began = time.perf_counter()
         ids = await download_and_filter(self.session, [*self.lists.values()], corners, query["k"])
         seconds = time.perf_counter() - began
+        await asyncio.sleep(0.001)  # the loop frees the downloads now, on neither side's clock
         self.truths[region, query["k"]] = ids
         return seconds
 

@@ -4,6 +4,7 @@ import asyncio
 import codecs
 import functools
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -13,6 +14,7 @@ from flexsky.connectors.base import Page, PageRequest
 from flexsky.connectors.http import MAX_PAGE_BYTES, HttpClient
 from flexsky.connectors.template import Template
 from flexsky.connectors.values import (
+    IntegerId,
     parse_json,
     read_fields,
     read_ids,
@@ -42,7 +44,14 @@ class _Document(msgspec.Struct):
     fields: dict[str, list[Any]] | None = None
 
 
+class _NumberedDocument(_Document):
+    """Integer ids are checked as they are decoded, which saves a pass over them."""
+
+    ids: list[IntegerId]
+
+
 _DECODER = msgspec.json.Decoder(_Document)
+_NUMBERED_DECODER = msgspec.json.Decoder(_NumberedDocument)
 
 
 class NativeConnector:
@@ -81,7 +90,7 @@ class NativeConnector:
 def read_page(body: bytes) -> Page:
     """Decode one page of the source protocol, or raise a `SourceError` that says what is wrong."""
     document = _decode(body.removeprefix(codecs.BOM_UTF8))
-    ids = read_ids(document.ids)
+    ids = document.ids if isinstance(document, _NumberedDocument) else read_ids(document.ids)
     values, long_values = read_json_values(ids, bytes(document.values))
     return Page(
         ids=ids,
@@ -105,6 +114,8 @@ def _read_range(text: bytes) -> tuple[Decimal, Decimal] | None:
 
 def _decode(body: bytes) -> _Document:
     try:
+        with suppress(msgspec.ValidationError):
+            return _NUMBERED_DECODER.decode(body)
         return _DECODER.decode(body)
     except msgspec.ValidationError as error:
         fault = (

@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 from flexsky.errors import SourceError
 
 Values = tuple[NDArray[np.float64], dict[int, Decimal]]
+IntegerId = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]
 
 _MOST_DIGITS = 400  # exact arithmetic on a million digits would never finish
 _DEEPEST_FIELD = 20
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_INTEGER_IDS = list[Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]]
 _FLOATS = msgspec.json.Decoder(list[float | None])
 _SHAPE = bytes.maketrans(b"123456789E", b"000000000e")
 
@@ -50,7 +50,7 @@ def float_or_decimal(text: str) -> float | Decimal:
 def read_ids(raw: Sequence[Any]) -> list[str] | list[int]:
     """All ints if they all fit in 64 bits, which joins faster, and otherwise all strings."""
     with suppress(msgspec.ValidationError, UnicodeEncodeError):
-        numbers: list[int] = msgspec.convert(raw, _INTEGER_IDS)
+        numbers: list[int] = msgspec.convert(raw, list[IntegerId])
         return numbers
     texts = list(raw) if set(map(type, raw)) == {str} else [_id_text(each) for each in raw]
     try:
@@ -99,7 +99,7 @@ def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
         floats = None
     if floats is not None and _floats_keep_every_digit(floats, array):
         _require_one_each(ids, floats, "values")
-        return np.array(floats, dtype=np.float64), {}
+        return np.fromiter(floats, np.float64, len(floats)), {}
     raw = parse_json(array)
     if not isinstance(raw, list):
         raise SourceError(f"'values' is {describe(raw)}, not an array")
@@ -107,15 +107,13 @@ def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
 
 
 def _floats_keep_every_digit(floats: list[float | None], array: bytes) -> bool:
-    shortest = msgspec.json.encode(floats)
-    if shortest == array:
-        return True
     # Any 15 digits survive a trip through a float, short of the very smallest exponents.
     shape = array.translate(_SHAPE, b".+-")
-    if b"e000" in shape:
-        return False
-    if b"0" * 16 not in shape:
+    if b"0" * 16 not in shape and not (b"e" in shape and b"e000" in shape):
         return True
+    shortest = msgspec.json.encode(floats)
+    if shortest == array or b"e000" in shape:
+        return shortest == array
     written = array.translate(None, b"[] \t\r\n").split(b",")
     return all(
         ours == theirs or Decimal(ours.decode()) == Decimal(theirs.decode())

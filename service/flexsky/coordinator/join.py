@@ -8,7 +8,6 @@ import numpy as np
 from flexsky.engine.arrays import Ints, with_room
 
 _SMALL_ID = 2**21  # a table this long takes 8 MB
-_NO_SLOT = -1
 
 
 class IdIndex:
@@ -19,7 +18,7 @@ class IdIndex:
     """
 
     def __init__(self) -> None:
-        self._table: Ints | None = np.zeros(0, np.int32)
+        self._table: Ints | None = np.zeros(0, np.int32)  # by id: its slot plus 1, or else 0
         self._numbers: Ints = np.zeros(0, np.int64)  # by slot, while the table serves
         self._slots: dict[int | str, int] = {}
         self._keys: list[int | str] = []  # by slot, as far as anyone has asked
@@ -34,7 +33,7 @@ class IdIndex:
             if isinstance(ids[0], int):
                 numbers = np.fromiter(ids, np.int64, len(ids))
                 if numbers.min() >= 0 and numbers.max() < max(_SMALL_ID, 8 * self.size):
-                    self._table = with_room(self._table, int(numbers.max()) + 1, _NO_SLOT)
+                    self._table = with_room(self._table, int(numbers.max()) + 1)
                     if (slots := self._look_up(self._table, numbers)) is not None:
                         return slots
             self._table = None
@@ -57,15 +56,16 @@ class IdIndex:
 
     def _look_up(self, table: Ints, numbers: Ints) -> Ints | None:
         """None if a new id comes twice, which is rare enough to leave to the dict."""
-        new = numbers[table[numbers] == _NO_SLOT]
-        free = np.arange(self.size, self.size + len(new))
-        table[new] = free
-        if not np.array_equal(table[new], free):
+        new = numbers[table[numbers] == 0]
+        size = self.size + len(new)
+        entries = np.arange(self.size + 1, size + 1)
+        table[new] = entries
+        if (table[new] != entries).any():
             return None
-        self._numbers = with_room(self._numbers, self.size + len(new))
-        self._numbers[free] = new
-        self.size += len(new)
-        return table[numbers].astype(np.intp)
+        self._numbers = with_room(self._numbers, size)
+        self._numbers[self.size : size] = new
+        self.size = size
+        return table[numbers].astype(np.intp) - 1
 
     def _rekey(self, keys: Iterable[int | str]) -> None:
         self._slots = {key: slot for slot, key in enumerate(keys)}

@@ -9,6 +9,7 @@ import numpy as np
 
 from flexsky.connectors.base import Page, SourceUnavailable
 from flexsky.coordinator.budget import Allowance, Spent
+from flexsky.coordinator.cache import StaleCache
 from flexsky.coordinator.checks import page_after
 from flexsky.coordinator.intake import Intake
 from flexsky.coordinator.offload import compute
@@ -23,7 +24,8 @@ from flexsky.query import Query
 from flexsky.vocabulary import Phase
 
 _LOCKSTEP_PAGE = 100
-_LIGHT_WORK = 12_000  # corner scores that the engine gets through in a millisecond or two
+# As much as the engine gets through in a few milliseconds.
+_LIGHT_ROWS, _LIGHT_SCORES = 20_000, 25_000
 _SHORTEST_LINGER = 0.003
 
 
@@ -70,9 +72,6 @@ class Reading:
     def _awaited(self) -> set[asyncio.Task[Page]]:
         return {task for reader in self.readers if (task := reader.awaited)}
 
-    def _is_heavy(self, new_rows: int) -> bool:
-        return (self.engine.buffer.size + new_rows) * len(self.engine.region.corners) > _LIGHT_WORK
-
     def send(self, *, whole_pages: bool = False) -> bool:
         """The lists take turns, so that each gets its share of a tight budget."""
         round_, senders = self.rounds + 1, self.readers
@@ -109,11 +108,12 @@ class Reading:
         pages = self._take_pages()
         if not self._lockstep:
             self.send(whole_pages=True)  # so that the network works while the engine does
-        elif self._awaited:
-            self._feed(pages)  # the round is not over
+        rows = sum(len(page.ids) for _, page in pages)
+        await compute(lambda: self._feed(pages), heavy=rows > _LIGHT_ROWS)
+        if self._awaited and (self._lockstep or self._can_coast(pages)):
             return
-        heavy = self._is_heavy(sum(len(page.ids) for _, page in pages))
-        self._aim(await compute(lambda: self._think(pages), heavy=heavy))
+        scores = self.engine.buffer.size * len(self.engine.region.corners)
+        self._aim(await compute(self._think, heavy=scores > _LIGHT_SCORES))
 
     async def close(self) -> None:
         tasks = [task for reader in self.readers for task in reader.tasks]
@@ -146,9 +146,14 @@ class Reading:
             self.allowance.checkpoint()
             self.intake.accept(index, page)
 
-    def _think(self, pages: list[tuple[int, Page]]) -> list[int]:
+    def _can_coast(self, pages: list[tuple[int, Page]]) -> bool:
+        """Whether to put off a costly check, since no list is waiting to be told what to read."""
+        readers = [self.readers[index] for index, _ in pages]
+        busy = all(reader.awaited or reader.stopped for reader in readers)
+        return busy and not self.engine.worth_checking(eager=self._eager)
+
+    def _think(self) -> list[int]:
         """Runs in a thread if it is heavy, so it only looks at the readers."""
-        self._feed(pages)
         self.engine.check(eager=self._eager)
         if self.growing_depths is None and not self.engine.growing:
             self.growing_depths = [reader.offset for reader in self.readers]
@@ -190,9 +195,8 @@ class Reading:
 def _placed(error: SourceError, reader: ListReader) -> SourceError:
     """The same error, naming the source and the place."""
     name, cause = reader.spec.source.name, error.detail.rstrip(".")
-    placed = type(error)(f"Source {name!r} failed at {page_after(reader.offset)}: {cause}.")
-    placed.source = name
-    return placed
+    kind = next(k for k in (StaleCache, SourceUnavailable, SourceError) if isinstance(error, k))
+    return kind(f"Source {name!r} failed at {page_after(reader.offset)}: {cause}.", source=name)
 
 
 async def _wait(

@@ -21,8 +21,10 @@ def with_room(array: NDArray[_T], size: int, fill: int = 0) -> NDArray[_T]:
     held = array.shape[-1]
     if size <= held:
         return array
-    larger = np.full((*array.shape[:-1], max(size, 2 * held)), fill, array.dtype)
+    larger = np.zeros((*array.shape[:-1], max(size, 2 * held)), array.dtype)
     larger[..., :held] = array
+    if fill:  # zeros cost nothing until they are touched
+        larger[..., held:] = fill
     return larger
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from flexsky.engine.arrays import Bools, Ints, with_room
 from flexsky.engine.ranked_list import WORST, RankedList
 
-_UNSEEN, _OPEN, _CONFIRMED, _DROPPED = range(4)
+_UNSEEN, _DROPPED, _OPEN, _CONFIRMED = range(4)
 
 
 class Buffer:
@@ -15,8 +15,8 @@ class Buffer:
 
     def __init__(self, lists: Sequence[RankedList]) -> None:
         self._lists = lists
-        self._marks = np.full((len(lists), 0), WORST, np.int32)
-        self._states = np.zeros(0, np.int8)
+        self._marks = np.full((len(lists), 1), WORST, np.int32)
+        self._states = np.zeros(1, np.int8)  # the last stays unseen, and stands for all later slots
         self._open: list[Ints] = [np.zeros(0, np.intp)]  # joined only when someone looks
         self.confirmed: Ints = np.zeros(0, np.intp)
         self.size = 0
@@ -33,7 +33,7 @@ class Buffer:
         return np.concatenate([self.open, self.confirmed])
 
     def admit(self, slots: Ints) -> None:
-        self._states = with_room(self._states, int(slots.max()) + 1)
+        self._states = with_room(self._states, int(slots.max()) + 2)
         self._marks = with_room(self._marks, len(self._states), WORST)
         new = slots[self._states[slots] == _UNSEEN]
         self._states[new] = _OPEN
@@ -57,10 +57,7 @@ class Buffer:
         self.size -= len(slots)
 
     def holds(self, slots: Ints) -> Bools:
-        held = slots < len(self._states)
-        states = self._states[slots[held]]
-        held[held] = (states == _OPEN) | (states == _CONFIRMED)
-        return held
+        return self._states.take(slots, mode="clip") >= _OPEN
 
     def worst(self, slots: Ints) -> Ints:
         """Worst bounds. An unread value's mark is `WORST` already."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flexsky.engine.arrays import Bools, Checkpoint, Ints, columns_with_all, smallest
+from flexsky.engine.arrays import Checkpoint, Ints, columns_with_all, smallest
 
 Points = NDArray[Any]
 
@@ -45,7 +45,8 @@ class Counter:
         rest = np.flatnonzero(counts == 0)
         if len(rest):
             targets = targets.take(rest, axis=1)
-            rivals = rivals.compress(within_reach(rivals, targets), axis=1)
+            ceiling = targets.max(axis=1, keepdims=True)
+            rivals = rivals.compress(columns_with_all(rivals <= ceiling), axis=1)
             self.checkpoint()
             if _is_small(rivals, targets):
                 counts[rest] = self._compare_all(rivals, targets)
@@ -69,22 +70,16 @@ class Counter:
         self.tests += rivals.shape[1] + targets.shape[1]
         if rivals.shape[1] < k:
             return np.zeros(targets.shape[1], np.intp)
-        order = np.argsort(rivals[0])
-        xs, ys = rivals[0][order], rivals[-1][order]
-        # Deal the ys out to k piles. The k-th lowest so far is at most the highest of the piles'
-        # lowest, and a later y that is not below that makes no step.
-        piles = ys[: len(ys) // k * k].reshape(-1, k)
-        ceiling = np.repeat(np.minimum.accumulate(piles).max(axis=1), k)[: len(ys) - k]
-        steps = k + np.flatnonzero(ys[k:] < ceiling)
+        xs, ys = _frontier(rivals, k)[[0, -1]]
         heap = (-ys[:k]).tolist()
         heapq.heapify(heap)
         heights = [-heap[0]]
-        for start in range(0, len(steps), _BATCH):
+        for start in range(k, len(ys), _BATCH):
             self.checkpoint()
-            for negated in (-ys[steps[start : start + _BATCH]]).tolist():
+            for negated in (-ys[start : start + _BATCH]).tolist():
                 heapq.heappushpop(heap, negated)
                 heights.append(-heap[0])
-        step = np.searchsorted(xs[np.r_[k - 1, steps]], targets[0], side="right") - 1
+        step = np.searchsorted(xs[k - 1 :], targets[0], side="right") - 1
         return np.where((step >= 0) & (np.array(heights)[step] <= targets[-1]), k, 0)
 
     def _scan(self, rivals: Points, targets: Points, k: int) -> Ints:
@@ -130,9 +125,17 @@ class Counter:
         return np.concatenate(counts)
 
 
-def within_reach(rivals: Points, targets: Points) -> Bools:
-    """Rules out the rivals that are above every target on some corner."""
-    return columns_with_all(rivals <= targets.max(axis=1, keepdims=True))
+def _frontier(points: Points, k: int) -> Points:
+    """Sorts k or more points of the plane by x, and leaves out most that k others are below.
+
+    Deal the ys out to k piles. A later y that is not under the highest of the piles' lowest has
+    k points at or below it, which count wherever it would.
+    """
+    order = np.argsort(points[0])
+    ys = points[-1][order]
+    piles = ys[: len(ys) // k * k].reshape(-1, k)
+    ceiling = np.repeat(np.minimum.accumulate(piles).max(axis=1), k)[: len(ys) - k]
+    return points.take(np.concatenate([order[:k], order[k:][ys[k:] < ceiling]]), axis=1)
 
 
 def _is_small(rivals: Points, targets: Points) -> bool:

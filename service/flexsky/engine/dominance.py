@@ -3,7 +3,7 @@
 import numpy as np
 
 from flexsky.engine.arrays import Bools, Checkpoint, Floats, Ints
-from flexsky.engine.counting import Counter, within_reach
+from flexsky.engine.counting import Counter
 from flexsky.engine.scoring import Scorer
 
 _MOST_SCORES = 2_000_000  # held at once for each side, however many corners there are
@@ -26,28 +26,27 @@ class Judge:
         """
         if rivals.shape[1] < k or not bounds.shape[1]:
             return np.zeros(bounds.shape[1], bool)
-        margin, score = self._scorer.margin(), self._scorer.scores
-        fits = (
-            len(margin) <= 2 or len(margin) * max(bounds.shape[1], rivals.shape[1]) <= _MOST_SCORES
-        )
-        rival_scores = score(rivals) if fits else None
-
-        def reached(bounds: Ints, shift: Floats, k: int) -> Bools:
-            """Whether k rivals score no more than the bound plus `shift`, at every corner."""
-            if rival_scores is None:
-                return self._count_in_blocks(bounds, rivals, shift, k) >= k
-            return self._counter.below(rival_scores, score(bounds) + shift, k) >= k
-
-        verdict = reached(bounds, -margin, k)
+        margin = self._scorer.margin()
+        verdict = self._reached(bounds, rivals, -margin, k)
         unsure = np.flatnonzero(~verdict)
         if len(unsure):
-            unsure = unsure[reached(bounds.take(unsure, axis=1), margin, k + among_them)]
+            doubtful = bounds.take(unsure, axis=1)
+            unsure = unsure[self._reached(doubtful, rivals, margin, k + among_them)]
         if len(unsure):
             verdict[unsure] = self._exactly(bounds.take(unsure, axis=1), rivals, margin, k)
         return verdict
 
-    def _count_in_blocks(self, bounds: Ints, rivals: Ints, shift: Floats, k: int) -> Ints:
+    def clearly_dominated(self, bounds: Ints, rivals: Ints, k: int) -> Bools:
+        """Those that `dominated` names without a close look at ties."""
+        return self._reached(bounds, rivals, -self._scorer.margin(), k)
+
+    def _reached(self, bounds: Ints, rivals: Ints, shift: Floats, k: int) -> Bools:
+        """Whether k rivals score no more than the bound plus `shift`, at every corner."""
         score, size = self._scorer.scores, max(_MOST_SCORES // len(shift), 1)
+        if len(shift) <= 2 or max(bounds.shape[1], rivals.shape[1]) <= size:
+            targets = score(bounds)
+            targets += shift
+            return self._counter.below(score(rivals), targets, k) >= k
         counts = np.zeros(bounds.shape[1], np.intp)
         for start in range(0, rivals.shape[1], size):
             block = score(rivals[:, start : start + size])
@@ -55,13 +54,16 @@ class Judge:
             for part in np.array_split(live, len(live) // size + 1):
                 targets = score(bounds.take(part, axis=1)) + shift
                 counts[part] += self._counter.below(block, targets, k)
-        return counts
+        return counts >= k
 
     def _exactly(self, bounds: Ints, rivals: Ints, margin: Floats, k: int) -> Bools:
         score = self._scorer.scores
-        ceiling = (score(bounds) + margin).max(axis=1, keepdims=True)
+        # Keep the rivals that may be at or below one of the bounds: the same count, upside down.
+        flipped = -(score(bounds) + margin)
         blocks = np.array_split(rivals, rivals.shape[1] * len(margin) // _MOST_SCORES + 1, axis=1)
-        rivals = np.hstack([each[:, within_reach(score(each), ceiling)] for each in blocks])
+        rivals = np.hstack(
+            [each[:, self._counter.below(flipped, -score(each), 1) > 0] for each in blocks]
+        )
         ranks = self._scorer.ranks(np.hstack([bounds, rivals]), self._checkpoint)
         # Break each corner's ties by the sum over all corners. "No worse anywhere and better
         # somewhere" then becomes "less everywhere".

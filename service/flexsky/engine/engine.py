@@ -57,11 +57,15 @@ class Engine:
         # A list without weight still decides who takes part, if absent ids are excluded.
         self.relevant: Bools = self.corners.weighted | self._exclude
         self._witnessed: Bools = np.zeros(len(self.lists), bool)
-        self._unswept_rows = 0
+        self._unchecked_rows = self._unswept_rows = 0
 
     @property
     def done(self) -> bool:
         return not self.growing and not len(self.buffer.open)
+
+    @property
+    def _small(self) -> bool:
+        return self.buffer.size * len(self.region.corners) <= _FEW_SCORES
 
     @property
     def _unended(self) -> Bools:
@@ -85,17 +89,20 @@ class Engine:
         self._offer(members)
         if self.relevant[index]:
             self.overlap += len(self._shown_by(self.relevant, members))
-        self._unswept_rows += len(slots)
+        self._unchecked_rows += len(slots)
 
     def end(self, index: int) -> None:
         """The list has no more rows: whoever it has not shown is absent from it."""
         self.lists[index].end()
         if self._exclude:
-            self.buffer.drop(self.buffer.open[self.buffer.unread(self.buffer.open)[index]])
-            self.witnesses = self.witnesses[self.buffer.holds(self.witnesses)]
+            self._drop(self.buffer.unread(self.buffer.open)[index])
         if self._exclude or all(ranked.ended for ranked in self.lists):
             self.growing = False
         self._offer(self.buffer.members)
+
+    def worth_checking(self, *, eager: bool) -> bool:
+        """Whether a check would cost little beside the rows read since the last."""
+        return self._small or self._unchecked_rows >= self.buffer.size * (0.5 if eager else 2)
 
     def check(self, *, eager: bool = False, thorough: bool = False) -> None:
         """Bring `growing` and `done` up to date, and settle objects when that is worth its cost.
@@ -105,18 +112,16 @@ class Engine:
         if self.growing:
             # Every unseen object is at or above the threshold, so what beats that beats them all.
             self.growing = not self.front.beats(self.buffer.threshold())[0]
-        small = self.buffer.size * len(self.region.corners) <= _FEW_SCORES
-        overdue = 4 * self._unswept_rows >= self.buffer.size or (eager and small)
+        self._unswept_rows += self._unchecked_rows
+        self._unchecked_rows = 0
+        overdue = 4 * self._unswept_rows >= self.buffer.size or (eager and self._small)
         if self.growing:
             # Nothing can be dropped yet: what beat a best bound would beat the threshold too.
             if thorough or (eager and overdue):
                 self._confirm()
                 self._unswept_rows = 0
-        elif thorough or not self._can_wait(small=small, overdue=overdue):
-            # Each of its k dominators is no worse than its worst bound, so the object is out.
-            self.buffer.drop(self.buffer.open[self.front.beats(self.buffer.best(self.buffer.open))])
-            self._confirm()
-            self._call_witnesses()
+        elif thorough or not self._can_wait(overdue=overdue):
+            self._sweep()
 
     def lacking(self, slots: Ints) -> Bools:
         """For each list, which of the objects it may yet show."""
@@ -146,6 +151,8 @@ class Engine:
 
     def _offer(self, slots: Ints) -> None:
         """Give the front those of the objects whose worst bound can dominate anything."""
+        if not len(slots):
+            return
         must_have = [
             self._exclude or (relevant and np.isinf(ranked.costs[WORST]))
             for ranked, relevant in zip(self.lists, self.relevant, strict=True)
@@ -154,6 +161,25 @@ class Engine:
 
     def _shown_by(self, lists: Bools, slots: Ints) -> Ints:
         return slots[~columns_with_any(self.buffer.unread(slots)[lists])]
+
+    def _sweep(self) -> None:
+        """Settle every open object that can be.
+
+        One whose best bound k worst bounds dominate is out, since each of the k can only turn out
+        better and it only worse.
+        """
+        buffer = self.buffer
+        if not self._small:  # thin the crowd first, so that ties are settled among few
+            best, worst = buffer.best(buffer.open), buffer.worst(self.front.slots)
+            self._drop(self.judge.clearly_dominated(best, worst, self.k))
+        self._drop(self.front.beats(buffer.best(buffer.open)))
+        self._confirm()
+        self._call_witnesses()
+
+    def _drop(self, among_open: Bools) -> None:
+        self.buffer.drop(self.buffer.open[among_open])
+        self.front.forget_dropped()
+        self.witnesses = self.witnesses[self.buffer.holds(self.witnesses)]
 
     def _confirm(self) -> None:
         self.buffer.confirm(self.buffer.open[self._certain(self.buffer.open, self.buffer.members)])
@@ -184,11 +210,11 @@ class Engine:
         slots = slots[~self.front.beats(self.buffer.best(slots))]
         return slots[~self._certain(slots, rivals)]
 
-    def _can_wait(self, *, small: bool, overdue: bool) -> bool:
+    def _can_wait(self, *, overdue: bool) -> bool:
         """Whether a few objects show that a sweep of the buffer would not change what to read."""
         if not overdue and self._witnesses_hold():
             return True
-        if small:
+        if self._small or len(self.region.corners) <= 2:  # a sweep costs no more than a sample
             return False
         sample = evenly_spaced(self.buffer.open, _SAMPLE)
         if 2 * len(self._still_open(sample, self.buffer.members)) <= len(sample):

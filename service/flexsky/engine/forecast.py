@@ -12,6 +12,7 @@ from flexsky.engine.scoring import HEADROOM
 
 _MOST_CORNERS = 32
 _MOST_RIVALS = 256  # beyond k
+_CLEAR_AFFINITY = 3
 _STEPS = 2.0 ** np.arange(-2, 12, 1 / 16)
 
 
@@ -64,11 +65,11 @@ class Forecast:
         }
         self.rows = np.zeros(len(totals))
         self.gaps = np.zeros(len(totals))
-        self.affinity = 1.0
+        self._affinity = 1.0
         if not self._curves:
             return
         with np.errstate(all="ignore"):  # endless and undefined guesses end up as "all of it"
-            self.affinity = self._affinity()
+            self._affinity = self._measure_affinity()
             self.gaps = self._while_growing() if engine.growing else self._while_shrinking()
             self.gaps[np.isnan(self.gaps)] = np.inf
             for index, curve in self._curves.items():
@@ -76,13 +77,21 @@ class Forecast:
                     rise = self.gaps[index] / self._weights[index]
                     self.rows[index] = curve.depth_for(rise) - curve.depth
 
+    @property
+    def agreeing(self) -> bool:
+        return self._affinity > _CLEAR_AFFINITY
+
+    @property
+    def disagreeing(self) -> bool:
+        return self._affinity < 1 / _CLEAR_AFFINITY
+
     def _expected_overlap(self, depths: Floats) -> Floats:
         """How many objects independent lists would all show within these depths."""
         size = max(curve.size for curve in self._curves.values())
         shares: Floats = np.prod(depths / size, axis=0)
         return size * shares
 
-    def _affinity(self) -> float:
+    def _measure_affinity(self) -> float:
         """Above 1 if the lists agree on who is good, and below it if they disagree."""
         depths = np.array([curve.depth for curve in self._curves.values()])
         return float((self._engine.overlap + 1) / (self._expected_overlap(depths) + 1))
@@ -92,6 +101,9 @@ class Forecast:
 
         The top of one list stays open until the other lists have each risen by about that score.
         """
+        if not self.agreeing and not self._engine.corners.support[:, list(self._curves)].all():
+            # Where a weight can be zero, no rise in that list drops anything: it must be searched.
+            return np.where(self._weights > 0, np.inf, 0)
         curves, weights = self._curves.values(), self._weights[list(self._curves)]
         risen = weights * [curve.risen for curve in curves]
         scores = _STEPS * (risen[risen > 0].min() if risen.any() else HEADROOM)
@@ -102,7 +114,7 @@ class Forecast:
         # Of the objects within those depths of every list, this share also have that low a sum.
         shapes = [1 / max(curve.power, 0.5) for curve in curves]
         share = math.exp(sum(math.lgamma(1 + s) for s in shapes) - math.lgamma(1 + sum(shapes)))
-        expected = self._expected_overlap(depths) * share * self.affinity
+        expected = self._expected_overlap(depths) * share * self._affinity
         step = min(int(np.searchsorted(expected, self._engine.k)), len(scores) - 1)
         # Where that score has come and gone, go on with the lists that have risen least.
         gaps = np.zeros(len(self.gaps))

@@ -24,16 +24,18 @@ class Front:
 
     @property
     def slots(self) -> Ints:
-        slots = np.concatenate(self._parts)
-        self._parts = [slots[self._buffer.holds(slots)]]
+        if len(self._parts) > 1:
+            self._parts = [np.concatenate(self._parts)]
         return self._parts[0]
+
+    def forget_dropped(self) -> None:
+        self._parts = [self.slots[self._buffer.holds(self.slots)]]
 
     def offer(self, slots: Ints) -> None:
         """Consider objects whose worst bound has just improved."""
-        if len(slots):
-            self._held = with_room(self._held, int(slots.max()) + 1)
-            self._parts.append(slots[~self._held[slots]])
-            self._held[slots] = True
+        self._held = with_room(self._held, int(slots.max(initial=0)) + 1)
+        self._parts.append(slots[~self._held[slots]])
+        self._held[slots] = True
 
     def beats(self, bounds: Ints) -> Bools:
         """Which of the bounds at least k worst bounds F-dominate."""

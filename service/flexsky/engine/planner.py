@@ -55,13 +55,13 @@ def _fewest_rounds(
     """Ask for the whole guess at once."""
     behind = wanted & (forecast.gaps > 0)
     if growing:  # the guess is rough, and a better one follows
-        disagreeing = forecast.affinity < 1 / 3  # such lists must be read far, so take long strides
-        rows = np.maximum(forecast.rows, depths * (2 if disagreeing else 0.25))
+        rows = np.maximum(1.08 * forecast.rows, depths * (2 if forecast.disagreeing else 0.25))
     else:
         # Falling just short costs a round trip: the slower that is, the further to overshoot.
         overshoot = 0.05 + 0.1 * np.minimum(np.array(round_trips) / _SLOW_ROUND_TRIP, 1)
         rows = forecast.rows + overshoot * (depths + forecast.rows)
-    # Lists that agree show the missing objects sooner than their costs suggest.
-    growth = 1.5 if forecast.affinity > 3 else 16
+    # Lists that agree show the missing objects sooner than their costs suggest, and lists that
+    # disagree must be read far.
+    growth = 1.5 if forecast.agreeing else 64 if forecast.disagreeing else 16
     rows = np.maximum(np.where(behind, np.fmin(rows, growth * depths), depths / 2), _SMALLEST_PAGE)
     return rows * behind if growing and behind.any() else rows

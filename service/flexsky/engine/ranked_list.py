@@ -61,7 +61,8 @@ class RankedList:
 
     @property
     def bounded(self) -> bool:
-        return math.isfinite(self.costs[WORST]) and math.isfinite(self.costs[self.threshold])
+        """Whether every bound's cost is finite. An unread list has both its ends or neither."""
+        return math.isfinite(self.costs.item(WORST))
 
     @property
     def uncertain(self) -> bool:

@@ -24,13 +24,16 @@ class Scorer:
         self.weights: Floats = np.array(corners, float) * HEADROOM
         self.support: Bools = np.array([[weight != 0 for weight in corner] for corner in corners])
         self.weighted = columns_with_any(self.support)  # the lists that count at some corner
+        self._errors: Floats = self.weights * (2 * (len(lists) + 8) * _ROUNDING) + _UNDERFLOW
 
     def scores(self, bounds: Ints) -> Floats:
         """One row for each corner, times `HEADROOM`. Zero times an unbounded cost is zero."""
         costs = np.empty(bounds.shape)
-        for ranked, marks, out in zip(self._lists, bounds, costs, strict=True):
-            ranked.costs.take(marks, out=out, mode="clip")  # "raise" would copy through a buffer
-        if all(ranked.bounded for ranked in self._lists):
+        bounded = True
+        for index, ranked in enumerate(self._lists):
+            ranked.costs.take(bounds[index], out=costs[index], mode="clip")  # "raise" would copy
+            bounded &= ranked.bounded
+        if bounded:
             return self.weights @ costs
         unbounded = np.isinf(costs)
         scores = self.weights @ np.where(unbounded, 0, costs)
@@ -45,9 +48,7 @@ class Scorer:
         larger than that of the list's magnitude. Too wide a margin costs time, never a result.
         """
         magnitudes: Floats = np.array([[ranked.magnitude] for ranked in self._lists])
-        roundings = 2 * (len(self._lists) + 8)
-        errors: Floats = self.weights * (roundings * _ROUNDING) + _UNDERFLOW
-        return errors @ magnitudes + _UNDERFLOW
+        return self._errors @ magnitudes + _UNDERFLOW
 
     def ranks(self, bounds: Ints, checkpoint: Checkpoint) -> Ints:
         """For each corner, whole numbers that compare just as the exact scores do."""
