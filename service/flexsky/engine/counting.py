@@ -96,7 +96,8 @@ class Counter:
                 break
             block = rivals.take(order[start : start + size], axis=1)
             counts[live] += self._intersect(block, targets.take(live, axis=1))
-            start, size = start + size, min(4 * size, _BLOCK)
+            # A block's table grows with the square of its size, so few targets get small blocks.
+            start, size = start + size, min(4 * size, _BLOCK, max(len(live) // 2, 512))
         return counts
 
     def _intersect(self, rivals: Points, targets: Points) -> Ints:

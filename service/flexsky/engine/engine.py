@@ -173,7 +173,10 @@ class Engine:
             best, worst = buffer.best(buffer.open), buffer.worst(self.front.slots)
             self._drop(self.judge.clearly_dominated(best, worst, self.k))
         self._drop(self.front.beats(buffer.best(buffer.open)))
-        self._confirm()
+        if self.lacking(buffer.members).any():
+            self._confirm()
+        else:  # best and worst bounds are one, so whoever is not out is in
+            buffer.confirm(buffer.open)
         self._call_witnesses()
 
     def _drop(self, among_open: Bools) -> None:
@@ -214,8 +217,8 @@ class Engine:
         """Whether a few objects show that a sweep of the buffer would not change what to read."""
         if not overdue and self._witnesses_hold():
             return True
-        if self._small or len(self.region.corners) <= 2:  # a sweep costs no more than a sample
-            return False
+        if self._small or len(self.region.corners) <= 2 or not self._unended.any():
+            return False  # a sweep costs little more than a sample, or cannot be avoided
         sample = evenly_spaced(self.buffer.open, _SAMPLE)
         if 2 * len(self._still_open(sample, self.buffer.members)) <= len(sample):
             return False

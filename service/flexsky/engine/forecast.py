@@ -13,6 +13,7 @@ from flexsky.engine.scoring import HEADROOM
 _MOST_CORNERS = 32
 _MOST_RIVALS = 256  # beyond k
 _CLEAR_AFFINITY = 3
+_DOUBT = 4  # shared objects; an overlap that is off by fewer may well be chance
 _STEPS = 2.0 ** np.arange(-2, 12, 1 / 16)
 
 
@@ -94,7 +95,7 @@ class Forecast:
     def _measure_affinity(self) -> float:
         """Above 1 if the lists agree on who is good, and below it if they disagree."""
         depths = np.array([curve.depth for curve in self._curves.values()])
-        return float((self._engine.overlap + 1) / (self._expected_overlap(depths) + 1))
+        return float((self._engine.overlap + _DOUBT) / (self._expected_overlap(depths) + _DOUBT))
 
     def _while_growing(self) -> Floats:
         """Find the score below which k objects are to be expected.
