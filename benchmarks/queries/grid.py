@@ -6,10 +6,9 @@ from statistics import mean, median
 import matplotlib.pyplot as plt
 
 from benchmarks import report
-from benchmarks.queries.rig import DEFAULT, Data, rig
+from benchmarks.queries.rig import DEFAULT, SEEDS, Data, rig
 from benchmarks.queries.speed import PAGE
 
-_SEEDS = range(1, 4)
 _STRATEGIES = {"lockstep": "#c2571a", "adaptive": "#1f6fb2"}
 _DEFAULTS = {"N": 100_000, "d": 2, "k": 10, "spread": 0.01, "μ": 100}
 _FACTORS = {
@@ -61,7 +60,7 @@ class Run:
 async def _measure(points: set[Point]) -> dict[tuple[Point, str], Run]:
     runs: dict[tuple[Point, str], list[tuple[float, ...]]] = {}
     for shape in sorted({(point.kind, point.N, point.d) for point in points}):
-        for seed in _SEEDS:
+        for seed in SEEDS:
             async with rig(Data.generated(*shape, seed=seed)) as servers:
                 await servers.flexsky(DEFAULT)
                 for point in (each for each in points if (each.kind, each.N, each.d) == shape):
@@ -82,7 +81,10 @@ def _plot(runs: dict[tuple[Point, str], Run]) -> None:
         3, len(_FACTORS), figsize=(15, 8), sharex="col", layout="constrained"
     )
     for column, (factor, levels) in zip(axes.T, _FACTORS.items(), strict=True):
-        labels = [f"{each / 1000:g}k" if factor == "N" else str(each) for each in levels]
+        labels = [
+            f"{each // 1000}k".replace("000k", "M") if factor == "N" else str(each)
+            for each in levels
+        ]
         for strategy, colour in _STRATEGIES.items():
             line = [runs[_point({factor: level}), strategy] for level in levels]
             style = {"color": colour, "marker": "o", "markersize": 4}
@@ -114,7 +116,7 @@ async def grid() -> None:
     for name, change, *paper in _PAPER:
         ours = [runs[_point(change), strategy] for strategy in _STRATEGIES]
         depths = [f"{run.depth:.2%}" for run in ours]
-        tests = [f"{run.tests / 1e6:.2f}M" for run in ours]
+        tests = [f"{run.tests / 1e6:.2g}M" for run in ours]
         times = [f"{run.seconds:.3f} s" for run in ours]
         cells = zip(paper, (depths, tests, times), strict=True)
         lines.append([name, *(" / ".join([theirs or "–", *mine]) for theirs, mine in cells)])
