@@ -198,7 +198,7 @@ def test_errors_give_the_line_of_the_file(read):
         ("a,b\n" + "1,2\n" * 2000 + "," * 5000, {}, "line 2002: 5001 cells"),
         ('a,b\n1,2\n"x,3\ny,4\n', {}, "line 3: a quoted cell does not end"),
         ('a,b\n"x,3\n"y,4\n', {}, "line 2: a quoted cell does not end"),
-        (gzip.compress(CLEAN.encode())[:-9], {}, "gzip file that is cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], {}, "gzip file that is cut short"),
         (CLEAN.encode("utf-16")[:-1], {}, "line 4: the text is not valid utf-16"),
         (CLEAN.encode() + b"10,Caf\xe9,1\n", {}, "line 5: the text is not valid utf-8"),
         (bytes(range(256)) * 4, {}, "is not a table"),
