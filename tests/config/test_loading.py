@@ -115,7 +115,9 @@ def test_variables(load, monkeypatch):
         (API + "paginator = 'ofset'", "Did you mean 'offset'"),
         (API + "paginator = { limit = 5 }", "needs a known type"),
         (API + "paginator = 'cursor'", "sources.s.paginator.cursor_path is required"),
-        (API + "paginator = 'page_number'", "set base_page"),
+        (API + "paginator = { type = 'page_number', base_page = 0, page = 1 }", "from its top"),
+        (API + "paginator = { type = 'page_number', page = 2 }", "paginator.page: .* equal to 1"),
+        (API + "items = 'rows[?open]'", "items: cannot filter rows"),
         (API + "paginator = { type = 'offset', ofset_param = 'o' }", "Did you mean 'offset_param'"),
     ],
 )

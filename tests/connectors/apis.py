@@ -86,7 +86,7 @@ def _page_number(request, rows, cap):
 
 def _page_number_or_404(request, rows, cap):
     page, _, size = _numbered(request, rows, cap)
-    found = page or request.query["page"] == "1"
+    found = page or request.query.get("page", "1") == "1"
     return reply({"rows": page, "pages": -(-len(rows) // size)}, 200 if found else 404)
 
 
@@ -148,6 +148,10 @@ APIS = {
     "page_number": Api(_paginator("page_number", "base_page = 0"), _page_number, side_by_side=True),
     "page_number, with no size": Api(
         _paginator("page_number", "base_page = 0", ROWS), _page_number, side_by_side=True
+    ),
+    "page_number, found to be from 0": Api(_paginator("page_number"), _page_number),
+    "page_number, found to be from 1": Api(
+        _paginator("page_number", 'total_path = "pages"'), _page_number_or_404
     ),
     "page_number, then 404": Api(
         _paginator("page_number", 'base_page = 1, total_path = "pages"'),

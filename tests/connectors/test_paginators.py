@@ -80,11 +80,49 @@ async def test_pages_are_read_side_by_side(source, name):
     assert (await read_all(s))[1] == values(rows)
 
 
+@pytest.mark.parametrize("base", [0, 1])
+async def test_a_base_page_is_found_and_later_pages_overlap(source, base):
+    rows, api = make_rows(23), APIS[f"page_number, found to be from {base}"]
+    answer, later = api.handler(rows, cap=5), asyncio.Event()
+
+    async def page_2_after_page_3(request):
+        if request.query.get("page") == "2":
+            await later.wait()
+        elif request.query.get("page") == "3":
+            later.set()
+        return answer(request)
+
+    s = await source(page_2_after_page_3, "retries = 0\n" + api.settings)
+    assert (await read_all(s))[1] == values(rows)
+    assert [request.query.get("page") for request in s.server.requests[:2]] == [None, "1"]
+
+
+async def test_a_base_page_in_doubt_is_an_error(source):
+    rows = make_rows(3)
+    settings = ROWS + 'repeats = "skip"\npaginator = "page_number"'
+    s = await source(in_turn({"rows": rows[:2]}, {"rows": rows[1:]}), settings)
+    with pytest.raises(SourceError, match="set base_page"):
+        await read_all(s)
+
+
+@pytest.mark.parametrize("name", ["offset", "page_number"])
+async def test_a_count_of_one_page_does_not_end_the_list(source, name):
+    rows = make_rows(13)
+
+    def with_count(request):
+        page = APIS[name].handler(rows)(request)
+        return {**page, "count": len(page["rows"])}
+
+    s = await source(with_count, 'total = "count"\n' + APIS[name].settings)
+    assert (await read_all(s, page_size=5))[1] == values(rows)
+
+
 def without_total(name):
     return APIS[name].settings.replace('total_path = "pages"', "")
 
 
 TWO = make_rows(2)
+OTHER_LINK = '</docs>; rel="describedby"'
 
 
 @pytest.mark.parametrize(
@@ -116,6 +154,12 @@ TWO = make_rows(2)
             without_total("page_number, then 404"),
             APIS["page_number, then 404"].handler(make_rows(20)),
         ),
+        (ROWS, in_turn(reply({"rows": TWO}, Link=OTHER_LINK))),
+        (
+            ROWS + 'paginator = "header_link"',
+            in_turn(reply({"rows": make_rows(5)}, Link=OTHER_LINK)),
+        ),
+        (ROWS + 'paginator = "single_page"', in_turn({"rows": TWO, "next": "/list?page=2"})),
     ],
     ids=[
         *("short of its total", "truncated", "a full single page", "no sign of paging"),
@@ -128,6 +172,7 @@ TWO = make_rows(2)
             "maximum_page",
         ),
         "404 after a full page",
+        *("auto with another link", "a full page with another link", "a single page of several"),
     ],
 )
 async def test_a_doubtful_end_is_never_exact(source, settings, handler):

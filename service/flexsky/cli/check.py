@@ -114,7 +114,7 @@ def _paging(found: Probe) -> str:
         facts.append("reached the end")
     if first.fixed_limit:
         facts.append("pages keep one size")
-    if first.offsets:
+    if any(page.offsets for page in found.pages):
         facts.append("pages can be read side by side")
     return "; ".join(facts)
 

@@ -11,8 +11,8 @@ from flexsky.connectors.base import Connector
 from flexsky.connectors.json_api import JsonApiConnector, Layout
 from flexsky.connectors.native import PROTOCOL_PARAMS, NativeConnector
 from flexsky.connectors.paginators import AnyPaginator
-from flexsky.connectors.paginators.counting import Offset, SinglePage
-from flexsky.connectors.paginators.following import Auto
+from flexsky.connectors.paginators.counting import Offset
+from flexsky.connectors.paginators.following import Auto, SinglePage
 from flexsky.connectors.paths import JsonPath, PathSetting
 from flexsky.connectors.template import PLACEHOLDER, Slot, Template, encode_json, kind_of
 from flexsky.connectors.values import read_range
@@ -108,6 +108,16 @@ class SourceSettings(BaseModel):
             return read_range(ends)
         except SourceError:
             raise ValueError("should be two finite numbers, [lowest, highest]") from None
+
+    @field_validator("items")
+    @classmethod
+    def _keeps_every_row(cls, items: JsonPath) -> JsonPath:
+        if items.filters:
+            raise ValueError(
+                "cannot filter rows, since a page that lost them all would pass for the end. "
+                "Filter in the request, or make value null for the rows to leave out"
+            )
+        return items
 
     @field_validator("method", mode="before")
     @classmethod

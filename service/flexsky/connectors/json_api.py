@@ -97,9 +97,11 @@ class JsonApiConnector:
         estimated = _TOTAL_RELATION.find(document) == "gte"
         total = None if estimated else read_count(document, layout.total)
         ids = read_ids([layout.id.find(item) for item in items])
+        step = self._paginator.step(Received(request, reply, document, items, ids, total))
+        if step.seen:
+            items, ids = [], []
         values, long_values = read_values(ids, [layout.value.find(item) for item in items])
         fields = {name: [path.find(item) for item in items] for name, path in layout.fields.items()}
-        step = self._paginator.step(Received(request, reply, document, items, total))
         return Page(
             ids=ids,
             values=values,

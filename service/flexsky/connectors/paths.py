@@ -20,6 +20,7 @@ class JsonPath:
         self.text = text
         self._compiled = jmespath.compile(text)
         self._steps = _plain_steps(self._compiled.parsed)
+        self.filters = self._compiled.parsed["type"] == "filter_projection"
 
     def find(self, document: Any) -> Any:
         if self._steps is None:

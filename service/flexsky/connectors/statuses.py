@@ -13,7 +13,7 @@ import httpx
 from flexsky.connectors.base import Refused, SourceUnavailable, TransientError
 
 _HINTS = {
-    400: "check the source's url, params and max_limit",
+    400: "check the source's url, params, paginator and max_limit",
     401: "check the credentials in the source's headers",
     403: "check the credentials in the source's headers",
     404: "check the source's url",

@@ -5,7 +5,7 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from flexsky.connectors.paginators.base import Paginator
-from flexsky.connectors.paginators.counting import Offset, PageNumber, SinglePage
+from flexsky.connectors.paginators.counting import Offset, PageNumber
 from flexsky.connectors.paginators.following import (
     Auto,
     Cursor,
@@ -13,6 +13,7 @@ from flexsky.connectors.paginators.following import (
     HeaderLink,
     JsonLink,
     SearchAfter,
+    SinglePage,
 )
 
 AnyPaginator = Annotated[

@@ -23,6 +23,7 @@ class Received:
     reply: Reply
     document: Any
     items: list[Any]
+    ids: list[str] | list[int]
     total: int | None
 
     @property
@@ -32,6 +33,11 @@ class Received:
     @property
     def reached_total(self) -> bool:
         return self.depth == self.total
+
+    @property
+    def counted_out(self) -> bool:
+        """Whether the total proves the end. On a full first page it may count that page alone."""
+        return self.reached_total and (self.request.offset > 0 or self.depth != self.request.limit)
 
     def has_more(self, path: JsonPath | None) -> bool | None:
         """What the API's own flag says, if it has one. A link counts as true, and null as false."""
@@ -45,12 +51,13 @@ class Received:
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """What follows a page, named as in `Page`."""
+    """What follows a page, named as in `Page`. With `seen`, its rows have been given before."""
 
     next: Hashable | None
     cut: bool = False
     fixed_limit: int | None = None
     offsets: bool = False
+    seen: bool = False
 
 
 END = Step(None)

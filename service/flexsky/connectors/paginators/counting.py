@@ -34,7 +34,7 @@ class Offset(Paginator):
 
     def step(self, received: Received) -> Step:
         more = received.has_more(self.has_more_path)
-        if more is False or (received.reached_total and not more):
+        if more is False or (received.counted_out and not more):
             return END
         if not received.items:
             return END if self.stop_after_empty_page and not more else CUT
@@ -46,15 +46,21 @@ class Offset(Paginator):
 class _Place(NamedTuple):
     number: int  # of the page, from 0
     size: int
-    after_short_page: bool = False
+    base: int | None  # the API's number for its first page, once that is known
+    first_ids: frozenset[str | int] = frozenset()  # kept until then
+    end_expected: bool = False
 
 
 class PageNumber(Paginator):
-    """Every page has the size of the first as it came, since servers clamp or ignore the size."""
+    """Every page has the size of the first as it came, since servers clamp or ignore the size.
+
+    With no base given, the first request names no page and the second names page 1, which is
+    either the first again or the one after it. Page 2 follows in both cases, so none is lost.
+    """
 
     type: Literal["page_number"]
-    base_page: int | None = Field(default=None, ge=0)
-    page: int | None = Field(default=None, ge=0)
+    base_page: int | None = Field(default=None, ge=0, le=1)
+    page: int | None = Field(default=None, ge=0, le=1)
     page_param: str = "page"
     page_body_path: str | None = None
     total_path: PathSetting | None = None
@@ -64,66 +70,66 @@ class PageNumber(Paginator):
 
     @model_validator(mode="after")
     def _starts_at_the_top(self) -> Self:
-        # A wrong guess here would silently skip the list's best rows.
-        if len({self.base_page, self.page} - {None}) != 1:
-            raise ValueError(
-                "set base_page to the number of the API's first page, 0 or 1; "
-                "page, if it is set, must be the same"
-            )
+        if {self.base_page, self.page} == {0, 1}:
+            raise ValueError("page must equal base_page, since a list is read from its top")
         return self
-
-    @property
-    def _first(self) -> int:
-        return self.base_page or self.page or 0
 
     def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
         place = self._place(request)
         call.put(size, place.size)
-        call.put(Slot(self.page_param, self.page_body_path), self._first + place.number)
+        if place.number or place.base is not None:
+            call.put(Slot(self.page_param, self.page_body_path), (place.base or 0) + place.number)
 
     def step(self, received: Received) -> Step:
-        number, size, _ = self._place(received.request)
+        place = self._place(received.request)
+        if place.base is not None or not place.number:
+            return self._step_from(place, received)
+        if place.first_ids == set(received.ids):
+            again = _Place(1, place.size, base=1, end_expected=place.end_expected)
+            return Step(again, fixed_limit=place.size, offsets=bool(received.ids), seen=True)
+        if place.first_ids.isdisjoint(received.ids):
+            return self._step_from(place._replace(base=0), received)
+        raise SourceError(
+            "page 1 has some of the first page's rows and not others. Give the sort a unique "
+            "tie-breaker, and set base_page to the number of the API's first page"
+        )
+
+    def step_after_not_found(self, request: PageRequest) -> Step | None:
+        """Many APIs have no page past the last. Only the page before can make that credible."""
+        if not isinstance(request.cursor, _Place):
+            return None
+        return END if self._place(request).end_expected else CUT
+
+    def _step_from(self, place: _Place, received: Received) -> Step:
+        number, size, base = place.number, place.size, place.base
         rows = len(received.items)
         if number and rows > size:
             raise SourceError(f"the page has {rows} rows, where the first page had {size}")
         more = received.has_more(self.has_more_path)
         pages = received.count(self.total_path)
-        counted = received.reached_total or (pages is not None and number + 1 >= pages)
+        counted = received.counted_out or (pages is not None and number + 1 >= pages)
         if more is False or (counted and not more):
             return END
         if not rows and self.stop_after_empty_page:
             return CUT if more or pages not in (None, received.depth) else END
-        if self.maximum_page is not None and self._first + number >= self.maximum_page:
+        if self.maximum_page is not None and number + (base != 0) >= self.maximum_page:
             return CUT
-        after = _Place(number + 1, size if number else rows or size, after_short_page=rows < size)
-        aligned = received.depth == after.number * after.size
+        after = _Place(
+            number + 1,
+            size if number else rows or size,
+            base,
+            first_ids=frozenset(received.ids if base is None else ()),
+            end_expected=rows < size or received.reached_total,
+        )
+        aligned = base is not None and received.depth == after.number * after.size
         return Step(after, fixed_limit=after.size, offsets=aligned)
-
-    def step_after_not_found(self, request: PageRequest) -> Step | None:
-        """Many APIs have no page past the last. Only a short page before makes that credible."""
-        if not isinstance(request.cursor, _Place):
-            return None
-        return END if self._place(request).after_short_page else CUT
 
     def _place(self, request: PageRequest) -> _Place:
         if not isinstance(place := request.cursor, _Place):
-            return _Place(0, request.limit)
+            return _Place(0, request.limit, self.page if self.base_page is None else self.base_page)
         if not request.ahead:
             return place
         number, misplaced = divmod(request.offset, place.size)
         if misplaced:
             raise SourceError(f"no page of {place.size} rows starts there")
-        return _Place(number, place.size)
-
-
-class SinglePage(Paginator):
-    """The whole list comes in one reply."""
-
-    type: Literal["single_page"]
-
-    def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
-        call.put(size, request.limit)
-
-    def step(self, received: Received) -> Step:
-        full = len(received.items) == received.request.limit
-        return CUT if full and not received.reached_total else END
+        return _Place(number, place.size, place.base)

@@ -75,6 +75,11 @@ def _header_link(received: Received, relation: str) -> str | None:
     return None
 
 
+def _pages_by_header(received: Received) -> bool:
+    """A `Link` header may be about something else, such as the API's documentation."""
+    return any(_header_link(received, relation) for relation in ("first", "prev", "last"))
+
+
 class JsonLink(_LinkPaginator):
     type: Literal["json_link"]
     next_url_path: PathSetting = JsonPath("next")
@@ -92,8 +97,14 @@ class HeaderLink(_LinkPaginator):
     def step(self, received: Received) -> Step:
         if link := _header_link(received, self.links_next_key):
             return self._follow(received, link)
-        explicit = "Link" in received.reply.headers and not _header_link(received, "next")
+        explicit = _pages_by_header(received) and not _header_link(received, "next")
         return _no_next(received, explicit=explicit)
+
+
+def _usual_links(received: Received) -> list[Any]:
+    """What stands in each usual place for a next link that the reply has."""
+    document = received.document
+    return [path.find(document) for path in _USUAL_LINKS if not path.is_missing(document)]
 
 
 class Auto(_LinkPaginator):
@@ -104,13 +115,26 @@ class Auto(_LinkPaginator):
     def step(self, received: Received) -> Step:
         if link := _header_link(received, "next"):
             return self._follow(received, link)
-        document = received.document
-        links = [path.find(document) for path in _USUAL_LINKS if not path.is_missing(document)]
+        links = _usual_links(received)
         for link in links:
             if isinstance(link, str) and link.startswith(("http://", "https://", "/", "?")):
                 return self._follow(received, link)
-        known = links or "Link" in received.reply.headers or received.request.cursor is not None
+        known = links or _pages_by_header(received) or received.request.cursor is not None
         return END if received.reached_total or (known and not any(links)) else CUT
+
+
+class SinglePage(Paginator):
+    """The whole list comes in one reply, unless that is full or itself points to a next page."""
+
+    type: Literal["single_page"]
+
+    def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
+        call.put(size, request.limit)
+
+    def step(self, received: Received) -> Step:
+        full = len(received.items) == received.request.limit
+        linked = _header_link(received, "next") or any(_usual_links(received))
+        return CUT if (full or linked) and not received.reached_total else END
 
 
 class _TokenPaginator(Paginator):
