@@ -10,6 +10,8 @@ NO_VALUE = frozenset(
     | {"missing", "unknown", "undefined"}
     | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 )
+# Most cells fail this at their first character, which is quicker than putting them in lower case.
+_NO_VALUE_PATTERN = f"(?i)^(?:{'|'.join(map(pl.escape_regex, sorted(NO_VALUE)))})$"
 BOOLEANS = {
     **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "vero", "verdadero", "1"], 1.0),
     **dict.fromkeys(["false", "f", "no", "n", "falsch", "faux", "falso", "0"], 0.0),
@@ -45,7 +47,7 @@ def blanked(cells: pl.Series, where: pl.Series) -> pl.Series:
 def present(cells: pl.Series) -> pl.Series:
     """The cells without their outer spaces, and null for each spelling of "no value"."""
     cells = cells.str.strip_chars()
-    return blanked(cells, cells.str.to_lowercase().is_in(NO_VALUE))
+    return blanked(cells, cells.str.contains(_NO_VALUE_PATTERN))
 
 
 def read_booleans(cells: pl.Series) -> pl.Series:

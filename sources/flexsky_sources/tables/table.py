@@ -4,6 +4,7 @@ import difflib
 import unicodedata
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from flexsky_sources.column import Column
@@ -55,6 +56,8 @@ class Table:
                 self._columns[name] = replace(self._reader.read(name), name=name)
             except BadCell as error:
                 raise self._error(error.row, name, str(error)) from None
+            if np.isnan(self._columns[name].values).all():
+                self._grid.note(f"the column {quoted(name)} has no values.")
         return self._columns[name]
 
     def rankable(self) -> list[str]:
@@ -95,6 +98,8 @@ class Table:
 
     def _advice(self, name: str) -> str:
         known = {_folded(own): own for own in self.names}
+        if "," in name and all(_folded(part) in known for part in name.split(",")):
+            return "Give each column its own flag."
         nearest = difflib.get_close_matches(_folded(name), known, n=1)
         guess = f"Did you mean {quoted(known[nearest[0]])}? " if nearest else ""
         shown = ", ".join(map(quoted, self.names[:_NAMES_SHOWN]))

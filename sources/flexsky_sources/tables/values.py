@@ -7,7 +7,7 @@ import polars as pl
 
 from flexsky_sources.column import Column
 from flexsky_sources.tables import exact, typed
-from flexsky_sources.tables.cells import BOOLEANS, blanked, present, read_booleans
+from flexsky_sources.tables.cells import BOOLEANS, blanked, present, read_booleans, refuse
 from flexsky_sources.tables.dates import WrittenDates
 from flexsky_sources.tables.grid import Grid
 from flexsky_sources.tables.numbers import WrittenNumbers, is_plain
@@ -41,7 +41,11 @@ class ValueReader:
         if is_plain(cells, self._options.decimal):
             return exact.from_decimals(cells, cells)
         cells = present(cells)
-        content, _ = _content(_sample(cells))
+        sample = _sample(cells)
+        content, count = _content(sample)
+        if count == 0:
+            problem = "is text, like most of its column. Rank by numbers, dates or booleans."
+            refuse(cells.is_in(sample.implode()), cells, problem)
         if content == "boolean":
             return exact.from_floats(read_booleans(cells), cells, "boolean")
         return self._dates(name, cells) if content == "date" else self._numbers(name, cells)
