@@ -57,6 +57,8 @@ class Coordinator:
     """Answers as `AsyncClient` does, with no server. It keeps nothing between queries."""
 
     def __init__(self, sources: Mapping[str, RankedList]) -> None:
+        if not isinstance(sources, Mapping):
+            raise QueryError('Name each source, as in {"price": RankedList(…)}.', field="sources")
         for name, ranked in sources.items():
             if not isinstance(ranked, RankedList):
                 raise QueryError(

@@ -51,7 +51,11 @@ class QueryOptions(TypedDict, total=False):
 
 
 def build_query(sources: Lists, options: Mapping[str, object]) -> Query:
-    return parse_query(_plain({"sources": sources, **options}))
+    document = {"sources": sources, **options}
+    for name in ("sources", "constraints"):
+        if isinstance(text := document.get(name), str):  # one needs no list around it
+            document[name] = [text]
+    return parse_query(_plain(document))
 
 
 def _plain(value: object) -> object:

@@ -214,3 +214,13 @@ def test_a_generator_in_the_wrong_place_gets_advice():
 
     with pytest.raises(QueryError, match="async def"):
         RankedList(blocking, order="asc")
+
+
+async def test_sources_have_names_and_one_needs_no_list():
+    async def pages():
+        yield [("a", 1), ("b", 2)]
+
+    price = RankedList(pages, order="asc")
+    assert (await Coordinator({"price": price}).query("price", k=1)).ids == ["a"]
+    with pytest.raises(QueryError, match="Name each source"):
+        Coordinator([price])

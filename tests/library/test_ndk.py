@@ -206,3 +206,13 @@ def test_the_callers_array_is_left_as_it_was():
 
 async def test_it_works_under_a_running_event_loop():
     assert ndk(HOTELS, minimize="hall", id="name", k=1).ids == ["i"]
+
+
+def test_one_constraint_needs_no_list():
+    result = ndk(HOTELS, id="name", minimize=BOTH, scale="raw", k=1, constraints="station >= hall")
+    assert sorted(result.ids) == ["a", "e"]
+
+
+def test_a_column_that_became_the_index_is_pointed_out():
+    with pytest.raises(QueryError, match="reset_index"):
+        ndk(pd.DataFrame(HOTELS).set_index("name"), id="name", minimize=BOTH)

@@ -71,7 +71,9 @@ def refusal(response: httpx.Response) -> FlexskyError:
     retry_after = float(wait) if wait.isdecimal() else None
     status = response.status_code
     with suppress(msgspec.DecodeError, UnicodeDecodeError):
-        return msgspec.json.decode(response.content, type=_Problem).as_error(status, retry_after)
+        if status != 404:  # then the address is at fault, and only the client knows it
+            problem = msgspec.json.decode(response.content, type=_Problem)
+            return problem.as_error(status, retry_after)
     detail = f"{public_url(response.url)} answered {status} {response.reason_phrase}"
     if response.has_redirect_location:
         detail += f", pointing to {response.headers['location']}"

@@ -23,6 +23,8 @@ class Frame:
         keys = [key for key in self._keys if str(key) == name]
         if not keys:
             hint = suggest(name, map(str, self._keys))
+            if name in getattr(getattr(self._table, "index", None), "names", ()):
+                hint = "It is in the index: call .reset_index() first."
             raise QueryError(f"The table has no column {name!r}. {hint}", field=field)
         if len(keys) > 1:
             raise QueryError(f"The table has {len(keys)} columns named {name!r}.", field=field)
