@@ -10,6 +10,8 @@ import sys
 import threading
 from contextlib import suppress
 
+import click
+
 from flexsky.api.app import create_app
 from flexsky.connectors.generator import GeneratorConnector
 from flexsky.coordinator.source import Source, SourceOptions
@@ -23,6 +25,35 @@ def imported(lines):
     return {line.split()[-1] for line in lines}
 
 
+def screen(descriptor):
+    shown = b""
+    with suppress(OSError), os.fdopen(descriptor, "rb", buffering=0) as terminal:
+        while chunk := terminal.read(4096):
+            shown += chunk
+    return shown
+
+
+def test_a_narrow_terminal_gets_the_columns_in_blocks(folder):
+    (folder / "t.csv").write_text("name,price,distance\nAstoria,80,1.5\n")
+    ours, theirs = pty.openpty()
+    command = [*FLEXSKY, "query", "t.csv", "--min", "price", "--min", "distance"]
+    with subprocess.Popen(command, stdout=theirs, env=os.environ | {"COLUMNS": "20"}):
+        os.close(theirs)
+        lines = click.unstyle(screen(ours).decode()).splitlines()
+    assert lines == [
+        "id  name     price",
+        " 1  Astoria     80",
+        "",
+        "id  distance  score",
+        " 1       1.5  0.000",
+        "",
+        "1 result, exact.",
+        "Rows read:",
+        "  price 1 of 1 (100%)",
+        "  distance 1 of 1 (100%)",
+    ]
+
+
 def test_progress_goes_to_a_terminal_and_never_into_the_data(folder):
     (folder / "t.json").write_text(json.dumps([{"[/n]\x07": 1}]))
     ours, theirs = pty.openpty()
@@ -30,10 +61,7 @@ def test_progress_goes_to_a_terminal_and_never_into_the_data(folder):
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=environment) as run:
         os.close(theirs)
-        shown = b""
-        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
-            while chunk := terminal.read(4096):
-                shown += chunk
+        shown = screen(ours)
         assert json.load(run.stdout)["status"] == "exact"
     assert b"confirmed" in shown
     assert rb"[/n]\x07" in shown

@@ -1,8 +1,12 @@
 import csv
 import io
 import json
+import re
 
 import pytest
+from click.testing import CliRunner
+
+from flexsky.cli import main
 
 HOTELS = """\
 Hotel,Station,Town hall
@@ -56,8 +60,8 @@ def test_the_table_shows_results_and_how_much_was_read(query):
     run = query(f"{PAPER} -k 2 --spread 0 --strategy lockstep --page-size 9", input=HOTELS)
     assert run.stdout.splitlines() == [
         "Hotel  Station  Town hall  score",
-        "    e        6          2  4.000",
-        "    i        8          1  4.500",
+        "e            6          2  4.000",
+        "i            8          1  4.500",
         "",
         "2 results, exact.",
         "Rows read: Station 9 of 9 (100%), Town hall 9 of 9 (100%).",
@@ -195,6 +199,50 @@ def test_escape_codes_and_markup_stay_text(query, folder):
     assert "\x07" not in output
 
 
+@pytest.mark.parametrize(
+    ("rows", "spread"),
+    [
+        ("0,2\n4,0\n2,1\n", "full"),  # the last row wins only in a tie, at 1:2
+        ("0,10000\n1,9000\n2,8001\n3,7003\n", "full"),  # the middle ones only in slivers
+        ("0,2\n4,0\n2,1\n", "50%"),
+    ],
+)
+def test_the_printed_best_weights_give_the_best_rank(query, ids, rows, spread):
+    line, table = "- --min a --min b --scale raw -k 1", f"a,b\n{rows}"
+    printed = query(f"{line} --spread {spread} --explain", input=table).stdout.split("\n\n")[0]
+    results = [re.split("[ :]+", each.strip()) for each in printed.splitlines()[1:]]
+    assert len(results) == rows.count("\n")
+    for id, *_, a, b in results:
+        assert id in ids(f"{line} --weight a={a} --weight b={b}", input=table)
+
+
+def test_weights_as_percentages(query, ids):
+    line = "cars.csv --max mpg --max hp -k 3 --weight"
+    assert ids(f"{line} mpg=70% --weight 'hp=30 %'") == ids(f"{line} mpg=7 --weight hp=3")
+    assert "'hp' has no --weight, so it weighs 1" in query(f"{line} mpg=70%").stderr
+    assert not query(f"{line} mpg=2 --spread 50% --constraint 'hp <= 60%'").stderr
+
+
+def test_ids_in_words_stand_to_the_left(query):
+    lines = query("- --id town --min n", input="town,n\nSt. Gallen,1\nRome,2\n").stdout.splitlines()
+    assert lines[:3] == ["town        n  score", "St. Gallen  1  0.000", "Rome        2  1.000"]
+
+
+def test_no_heading_passes_for_one_of_the_files_columns(query):
+    run = query("- --max score", input="ID,score\n2,5\n1,4\n")
+    assert run.stdout.splitlines()[0] == "row  score  weighted cost"
+    assert "pass --id ID" in run.stderr
+
+
+def test_a_column_with_no_values_is_pointed_out(query):
+    run = query("- --min a --min b", input="name,a,b\nx,,1\ny,NA,2\n")
+    assert run.stderr == "Note: standard input: the column 'a' has no values.\n"
+
+
+def test_a_misspelt_command_gets_the_nearest():
+    assert "Did you mean 'query'?" in CliRunner().invoke(main, ["qurey"]).stderr
+
+
 def test_wide_characters_keep_columns_in_line(query):
     lines = query("- --min n", input="name,n\n東京都,1\nRome,2\n").stdout.splitlines()
     assert lines[1:3] == [" 1  東京都  1  0.000", " 2  Rome    2  1.000"]
@@ -216,7 +264,14 @@ def test_wide_characters_keep_columns_in_line(query):
         ("cars.csv --max mpg --max-seconds nan", 1, "seconds"),
         ("trucks.csv --max mpg", 1, "trucks.csv"),
         ("cars.csv --max mgp", 1, "Did you mean 'mpg'?"),
-        ("cars.csv --max name", 1, "'name'"),
+        ("cars.csv --max name", 1, "'chevrolet chevelle malibu' is text, like most"),
+        ("cars.csv --max mpg hp", 2, "'hp'. Give each column its own flag"),
+        ("cars.csv --max mpg,hp", 1, "Give each column its own flag"),
+        ("cars.csv --max mpg --max hp --weight mpg=70% --weight hp=30", 2, "percentage, or none"),
+        ("cars.csv --max mpg --max hp --constraint 'hp <= 100'", 2, "is about weights"),
+        ("cars.csv --max mpg --max hp --constraint '`mpg`>30.5'", 2, "is about weights"),
+        ("cars.csv --max mpg --filter 'yr >= 80'", 2, "by an equal value"),
+        ("https://example.org/cars.csv --max mpg", 2, "Download the file"),
         ("cars.csv --max mpg --weight mph=2", 1, "Did you mean 'mpg'?"),
         ("cars.csv --max mpg --max hp --constraint 'mpg*hp > 1'", 1, "not linear"),
         ("cars.csv --max mpg --filter 'name=mazda gcl'", 1, "Did you mean 'mazda glc'?"),

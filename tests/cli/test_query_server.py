@@ -77,3 +77,7 @@ def test_a_server_that_is_down_is_named(query):
 )
 def test_a_mistake_gets_a_message(query, server, line, status, message):
     assert message in query(f"{server} {line}", status=status).stderr
+
+
+def test_a_wrong_path_is_named(query, server, url):
+    assert f"{url}/ndk/sources answered 404" in query(f"{server}/ndk --source mpg", status=1).stderr

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from flexsky.cli.terminal import plain
-from flexsky.errors import FlexskyError
+from flexsky.errors import FlexskyError, suggest
 from flexsky_sources.errors import DataError
 
 _COMMANDS = ["demo", "query", "serve", "source", "check"]
@@ -23,6 +23,13 @@ class _LazyGroup(click.Group):
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _COMMANDS and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}. {suggest(args[0], _COMMANDS)}")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

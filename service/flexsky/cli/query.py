@@ -1,6 +1,8 @@
 """`flexsky query`: one answer, about a file or from a server."""
 
+import math
 import os
+import shutil
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -110,6 +112,8 @@ def _check_usage(
     context = click.get_current_context()
     if (file is None) == (server is None):
         context.fail("Give a FILE or --server URL" + (", not both." if file else "."))
+    if file is not None and file.startswith(("http://", "https://")):
+        context.fail("FILE is a URL. Download the file, or ask a coordinator with --server URL.")
     if file is not None and not (lists and all(each.order for each in lists)):
         context.fail("Name each column that counts with --min COL or --max COL.")
     if not lists:
@@ -128,7 +132,8 @@ def _print(answer: "Answer", format: str) -> None:
     result = answer.result
     if format == "table":
         encoding = sys.stdout.encoding or "utf-8"
-        click.echo(as_table(answer).encode(encoding, "backslashreplace").decode(encoding))
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+        click.echo(as_table(answer, width).encode(encoding, "backslashreplace").decode(encoding))
     else:
         text = as_csv(answer) if format == "csv" else msgspec.json.encode(result).decode() + "\n"
         # Data for another program stays as it is, in UTF-8 whatever the locale.

@@ -33,6 +33,9 @@ def ask_file(
     fields: Sequence[str],
 ) -> Answer:
     table = read_table(path, read_options)
+    for name in filters:
+        if name.rstrip().endswith(("<", ">", "!")) and name.strip() not in table.names:
+            raise click.UsageError("--filter chooses rows by an equal value, as in city=Milan.")
     names = [table.resolve(each.name) for each in lists]
     params = {table.resolve(name): text for name, text in filters.items()}
     if table.format == "trec":
@@ -64,7 +67,18 @@ def ask_file(
         label: {each.name: file_value(exact_value(each, row), each.kind) for each in columns}
         for label, row in rows.items()
     }
-    return Answer(result, id_name=id or "id", fields=shown, values=values)
+    return Answer(result, id_name=id or _numbering(table), fields=shown, values=values)
+
+
+def _numbering(table: Table) -> str:
+    """The heading for row numbers, which must not pass for the file's own ids."""
+    for name in table.names:
+        if name.casefold() == "id":
+            click.echo(
+                f"Note: Rows are numbered from 1. For the file's ids, pass --id {name}.", err=True
+            )
+            return "row"
+    return "id"
 
 
 async def _run(query: Query, sources: Mapping[str, Source]) -> Result:

@@ -13,6 +13,7 @@ _ORDERS: dict[str | None, Order | None] = {"min": "asc", "max": "desc", "source"
 _COUNT = click.IntRange(min=1)
 _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
 _NAME = re.compile(r"`(?:[^`]|``)*`|[^\W\d][^\s`()<>=+*/%≤≥×−-]*")
+_BOUND = re.compile(rf"\s*(?:{_NAME.pattern})\s*(?:[<>=]=?|[≤≥])\s*(\d+(?:\.\d*)?)\s*")
 
 
 class ListFlag(NamedTuple):
@@ -25,7 +26,12 @@ class ListsInOrder(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         *_, typed = self.make_parser(ctx).parse_args(list(args))
-        rest = super().parse_args(ctx, args)
+        ctx.allow_extra_args = True
+        if (rest := super().parse_args(ctx, args)) and not ctx.resilient_parsing:
+            ctx.fail(
+                f"Unexpected argument {rest[0]!r}. Give each column its own flag, "
+                "and quote text that has spaces."
+            )
         names = {flag: iter(ctx.params.pop(str(flag), None) or ()) for flag in _ORDERS}
         ctx.params["lists"] = [
             ListFlag(next(names[each.name]), _ORDERS[each.name])
@@ -35,27 +41,46 @@ class ListsInOrder(click.Command):
         return rest
 
 
+def _amount(text: str) -> Decimal | None:
+    """A number or a percentage, to its last digit."""
+    number = text.strip().removesuffix("%").strip()
+    if not _NUMBER.fullmatch(number):
+        return None
+    sign, digits, exponent = Decimal(number).as_tuple()
+    return Decimal((sign, digits, int(exponent) - 2 * ("%" in text)))
+
+
 def _spread(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
     if text is None:
         return None
     if (text := text.strip().lower()) == "full":
         return text
-    number = text.removesuffix("%").strip()
-    if not _NUMBER.fullmatch(number):
+    if (share := _amount(text)) is None:
         raise click.BadParameter(f"{text!r} is not a share such as 10% or 0.1, nor 'full'.")
-    if text.endswith("%"):
-        return str(Decimal(number) / 100)
-    if Decimal(number) > 1:
-        raise click.BadParameter(f"{text} would be ±{Decimal(number):%}. Did you mean {text}%?")
-    return number
+    if share > 1 and not text.endswith("%"):
+        raise click.BadParameter(f"{text} would be ±{share:%}. Did you mean {text}%?")
+    return str(share)
 
 
 def _weights(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
     weights = _pairs([text.rpartition("=") for text in texts], "price=2")
     for name, weight in weights.items():
-        if not _NUMBER.fullmatch(weight.strip()):
+        if _amount(weight) is None:
             raise click.BadParameter(f"{name!r} needs a number such as 2 or 0.5, not {weight!r}.")
-    return weights
+    if len({"%" in weight for weight in weights.values()}) > 1:
+        raise click.BadParameter("give every weight as a percentage, or none.")
+    return {name: str(_amount(weight)) for name, weight in weights.items()}
+
+
+def _constraints(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> Sequence[str]:
+    """`price <= 300` holds for any weights, so it would pass for a filter and do nothing."""
+    for text in texts:
+        if (bound := _BOUND.fullmatch(text)) and Decimal(bound[1]) > 1:
+            raise click.BadParameter(
+                f"{text!r} reads as a limit on values, but a constraint is about weights, which "
+                "lie between 0 and 1. Leave unwanted rows out of the data."
+            )
+    return texts
 
 
 def _filters(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
@@ -99,7 +124,13 @@ _FLAGS = [
         callback=_spread,
         help="How far each weight may be off, as a share of itself.",
     ),
-    _many("--constraint", "constraints", "TEXT", "A rule for weights, such as 'mpg >= 2*hp'."),
+    _many(
+        "--constraint",
+        "constraints",
+        "TEXT",
+        "A rule for weights, such as 'mpg >= 2*hp'.",
+        callback=_constraints,
+    ),
     _many("--filter", "filters", "COL=VALUE", "Only rows with this value.", callback=_filters),
     _choice("--scale", Scale, "How values become costs.  [default: range, or the source's own]"),
     _choice("--missing", Missing, "What an empty cell or absent id means.  [default: worst]"),
@@ -149,6 +180,10 @@ def with_list_names(options: Mapping[str, Any], names: Sequence[str]) -> dict[st
         spelt["weights"] = {match_name(name, names): weight for name, weight in weights.items()}
         if len(spelt["weights"]) < len(weights):
             raise click.UsageError("--weight gives one list two weights.")
+        unnamed = [name for name in names if name not in spelt["weights"]]
+        if unnamed and 0 < max(map(Decimal, weights.values())) < 1:  # perhaps meant as shares
+            note = f"Note: {unnamed[0]!r} has no --weight, so it weighs 1, more than any given."
+            click.echo(note, err=True)
     if constraints := options.get("constraints"):
         spelt["constraints"] = [
             _NAME.sub(lambda found: _respelt(found[0], names), text) for text in constraints

@@ -1,7 +1,9 @@
-"""An answer as aligned text. No cell is cut short, so it reads the same in a pipe."""
+"""An answer as aligned text. No cell is ever cut short."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
+from decimal import Decimal
 
 import click
 from rich.cells import cell_len
@@ -11,6 +13,8 @@ from flexsky.cli.terminal import plain
 from flexsky.results import Interval, Item, Result, SourceStats
 
 _POSSIBLE_SHOWN = 10
+_GAP = "  "
+_NUMBER = re.compile(r"-|-?\d+(\.\d+)?")
 _CAUSES = {
     "seconds": "its time ran out",
     "rows": "it reached its limit on rows",
@@ -20,18 +24,20 @@ _CAUSES = {
 }
 
 
-def as_table(answer: Answer) -> str:
+def as_table(answer: Answer, width: float = math.inf) -> str:
+    """Columns that do not fit in `width` continue below, beside the ids again."""
     result = answer.result
-    parts = [_grid(answer, result.items, answer.explained)] if result.items else []
+    parts = [_grid(answer, result.items, width, answer.explained)] if result.items else []
     if result.status == "exact":
         verdict = f"{_count(len(result.items), 'result')}, exact."
     else:
         verdict = f"PARTIAL: {len(result.items):,} confirmed, {result.possible_total:,} still open."
     if possible := result.possible[:_POSSIBLE_SHOWN]:
         heading = f"Not confirmed, the most promising {len(possible)}:"
-        parts.append(f"{heading}\n{_grid(answer, possible, explained=False)}")
+        parts.append(f"{heading}\n{_grid(answer, possible, width, explained=False)}")
     depths = [f"{plain(name)} {_depth(stats)}" for name, stats in result.stats.sources.items()]
-    summary = [verdict, f"Rows read: {', '.join(depths)}."]
+    read = f"Rows read: {', '.join(depths)}."
+    summary = [verdict, read if cell_len(read) <= width else "\n  ".join(["Rows read:", *depths])]
     if result.status == "exact" and any(item.bounds for item in result.items):
         summary.append("[a, b] bounds what the answer did not need; --complete reads on.")
     return "\n\n".join([*parts, "\n".join(summary)])
@@ -43,25 +49,41 @@ def why_partial(result: Result) -> str:
     return f"The answer is partial, because {cause}.{unseen}"
 
 
-def _grid(answer: Answer, items: Sequence[Item], explained: bool) -> str:
-    header = [*answer.header, "score"]
+def _grid(answer: Answer, items: Sequence[Item], width: float, explained: bool) -> str:
+    header = [*answer.header, "weighted cost" if "score" in answer.header else "score"]
     places = _score_places(items)
     rows = [[*answer.cells(item), _score(item.score, places)] for item in items]
     if explained:
         header += ["beaten by", "best rank", "in top k", "best weights"]
         rows = [row + _explanation(item) for row, item in zip(rows, items, strict=True)]
-    texts = range(1, 1 + len(answer.fields))
     columns = [
-        _aligned(plain(name), [plain(row[at] or "-") for row in rows], is_text=at in texts)
+        _aligned(plain(name), [plain(row[at] or "-") for row in rows], at <= len(answer.fields))
         for at, name in enumerate(header)
     ]
-    heading, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    return "\n\n".join(map(_lines, _blocks(columns, width)))
+
+
+def _blocks(columns: list[list[str]], width: float) -> Iterator[list[list[str]]]:
+    ids, *others = columns
+    block = [ids]
+    for column in others:
+        if len(block) > 1 and cell_len(_GAP.join(each[0] for each in [*block, column])) > width:
+            yield block
+            block = [ids]
+        block.append(column)
+    yield block
+
+
+def _lines(columns: list[list[str]]) -> str:
+    heading, *lines = (_GAP.join(cells).rstrip() for cells in zip(*columns, strict=True))
     return "\n".join([click.style(heading, bold=True), *lines])
 
 
-def _aligned(name: str, cells: list[str], *, is_text: bool) -> list[str]:
-    """Text to the left, and numbers to the right with their decimal points in line."""
-    if not is_text and not any(" " in cell for cell in cells):
+def _aligned(name: str, cells: list[str], is_label: bool) -> list[str]:
+    """Labels in words to the left, and the rest to the right, with decimal points in line."""
+    is_numeric = all(map(_NUMBER.fullmatch, cells))
+    is_text = is_label and not is_numeric
+    if is_numeric:
         tails = [len(cell) - len(cell.partition(".")[0]) for cell in cells]
         longest = max(tails)
         cells = [cell + " " * (longest - tail) for cell, tail in zip(cells, tails, strict=True)]
@@ -88,13 +110,23 @@ def _score(ends: Interval, places: int) -> str:
 
 
 def _explanation(item: Item) -> list[Cell]:
-    weights = (item.best_weights or {}).values()
     return [
         str(item.dominated_by),
         None if item.best_rank is None else str(item.best_rank),
         None if item.top_k_share is None else _percent(item.top_k_share),
-        " ".join(f"{weight:.3f}" for weight in weights),
+        _weights(item.best_weights.values()) if item.best_weights else None,
     ]
+
+
+def _weights(weights: Collection[float]) -> str:
+    """Never rounded, as that could lose the rank: decimals, or a ratio such as 1:2 if shorter."""
+    exact = [Decimal(str(weight)) for weight in weights]
+    places = max(3, *(len(f"{weight:f}".partition(".")[2]) for weight in exact))
+    decimals = " ".join(f"{weight:.{places}f}" for weight in exact)
+    if places <= 6:
+        return decimals
+    whole = [int(weight.scaleb(places)) for weight in exact]
+    return min(decimals, ":".join(str(each // math.gcd(*whole)) for each in whole), key=len)
 
 
 def _depth(stats: SourceStats) -> str:
