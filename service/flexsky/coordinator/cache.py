@@ -102,10 +102,29 @@ class CachedList:
             if not self._may_have_changed_unseen(snapshot):
                 return
             for held in list(snapshot.held):
-                page = await self._fetch_deeper(snapshot, held.request)
-                if not (snapshot.agrees_with(page) and _same_rows(page, held.page)):
+                if not await self._is_unchanged(snapshot, held):
                     raise self._stale(snapshot)
             snapshot.last_read = time.monotonic()
+
+    async def _is_unchanged(self, snapshot: Snapshot, held: Held) -> bool:
+        """Whether the source still has these rows here, though it may page them in another way."""
+        request, size, seen = held.request, len(held.page.ids), 0
+        cursors = set()
+        while True:
+            page = await self._fetch_deeper(snapshot, request)
+            if not (snapshot.agrees_with(page) and _same_rows(held.page, seen, page)):
+                return False
+            seen += len(page.ids)
+            if held.page.next is None:
+                if page.next is None or seen > size:
+                    return seen == size
+            elif page.next is None or seen >= size:
+                return seen >= size
+            if page.next in cursors:
+                return False
+            cursors.add(page.next)
+            offset = held.request.offset + seen
+            request = replace(request, offset=offset, cursor=page.next, ahead=False)
 
     def _stale(self, snapshot: Snapshot) -> StaleCache:
         self._cache.drop(snapshot)
@@ -120,10 +139,12 @@ def _flight_to(snapshot: Snapshot, request: PageRequest) -> Flight | None:
     return None
 
 
-def _same_rows(one: Page, other: Page) -> bool:
+def _same_rows(held: Page, start: int, fresh: Page) -> bool:
+    """Compares the fresh rows with the held ones from `start` on, as far as both go."""
+    size = min(len(held.ids) - start, len(fresh.ids))
+    stop = start + size
     return (
-        one.ids == other.ids
-        and np.array_equal(one.values, other.values, equal_nan=True)
-        and one.long_values == other.long_values
-        and (one.next is None) == (other.next is None)
+        list(map(str, held.ids[start:stop])) == list(map(str, fresh.ids[:size]))
+        and np.array_equal(held.values[start:stop], fresh.values[:size], equal_nan=True)
+        and all(held.long_values.get(start + at) == fresh.long_values.get(at) for at in range(size))
     )
