@@ -114,9 +114,10 @@ class RankedList:
         shown[whole] = values[whole].astype(np.int64)
         for at in np.flatnonzero(sizes >= 1e15).tolist():
             value = self.value(marks[at].item())
-            shown[at] = (
-                None if value.is_infinite() else int(value) if sizes[at] < 1e30 else shown[at]
-            )
+            if value.is_infinite():
+                shown[at] = None
+            elif sizes[at] < 1e30 and value == int(value):
+                shown[at] = int(value)
         numbers: list[int | float | None] = shown.tolist()
         return numbers
 
@@ -131,10 +132,12 @@ class RankedList:
         return abs(value - self._origin) / self._span if self._span else Fraction(0)
 
     def whole_costs(self, marks: Ints, checkpoint: Checkpoint) -> tuple[NDArray[Any], Fraction]:
-        """Whole numbers and a unit, whose products are the exact costs less one constant."""
+        """The exact costs, less one constant, as whole numbers times a unit over the `divisors`."""
+        if self.scale == "rank":
+            return (marks != WORST).astype(np.int64), Fraction(-_FUSION_CONSTANT - 1)
         values = self._values[marks]
         largest = float(np.abs(values).max())
-        if self.scale != "rank" and 0 < largest < 1e14 and self._span and not self._long_values:
+        if 0 < largest < 1e14 and self._span and not self._long_values:
             # Decimals of up to 15 digits each have a float of their own, so this finds them.
             power = 10 ** min(14 - math.ceil(math.log10(largest)), 22)
             wholes = np.rint(values * float(power))
@@ -149,6 +152,12 @@ class RankedList:
         denominator = math.lcm(*(cost.denominator for cost in costs))
         numerators = [cost.numerator * (denominator // cost.denominator) for cost in costs]
         return np.array(numerators, object)[inverse], Fraction(1, denominator)
+
+    def divisors(self, marks: Ints) -> Ints:
+        """Positions keep their own denominators, as a common one has a digit for every few rows."""
+        if self.scale == "rank":
+            return _FUSION_CONSTANT + np.maximum(marks - BEST, 1)
+        return np.ones_like(marks)
 
     def _set(self, mark: int, value: Decimal) -> None:
         self._values[mark] = float(value)

@@ -75,18 +75,25 @@ class Scorer:
         return ranks
 
     def _exact_ranks(self, corner: int, levels: Ints, checkpoint: Checkpoint) -> Ints:
-        """Rank by scores summed in whole numbers, over one common denominator."""
+        """Rank by scores summed in whole numbers."""
         weighted = [
             pair for pair in zip(self._lists, self._corners[corner], strict=True) if pair[1]
         ]
-        columns, units = [], []
+        columns, units, divisors = [], [], []
         for (ranked, weight), marks in zip(weighted, levels, strict=True):
             wholes, unit = ranked.whole_costs(marks, checkpoint)
             columns.append(wholes)
             units.append(weight * unit)
+            divisors.append(ranked.divisors(marks))
         denominator = math.lcm(*(unit.denominator for unit in units))
         factors = [int(unit * denominator) for unit in units]
         table = np.array(columns)
+        if np.max(divisors) > 1:
+            parts = np.array(divisors).astype(object)
+            common = parts.prod(axis=0)  # for each bound
+            sums = np.array(factors, object) @ (table * (common // parts))
+            # Two fractions that differ do so by at least 1 over the product of their divisors.
+            return np.unique(sums * common.max() ** 2 // common, return_inverse=True)[1]
         fits = (int(np.abs(table).max()) + 1) * sum(map(abs, factors)) < 2**63
         kind = np.int64 if fits else object
         return np.unique(np.array(factors, kind) @ table.astype(kind), return_inverse=True)[1]
