@@ -32,20 +32,18 @@ class ListReader:
         self._page_size = page_size
         self._fetch = spec.source.open(self)
         self._flights: dict[int, _Flight] = {}  # by offset
+        self._reserved: dict[asyncio.Task[Page], int] = {}  # rows taken from the allowance
         self._cursor: Hashable | None = None
         self._latest: Page | None = None
         self._longest = 0
         self._silent_cap: int | None = None
         self._goal = 0
+        self.tasks: set[asyncio.Task[Page]] = set()  # all still running, even if abandoned
         self.offset = 0
         self.stopped = False
         self.round = 0  # the longest chain of requests, each waiting for the last, behind `offset`
         self.round_trip = 0.0
         self.rows = self.cached_rows = self.requests = self.retries = 0
-
-    @property
-    def tasks(self) -> list[asyncio.Task[Page]]:
-        return [flight.task for flight in self._flights.values()]
 
     @property
     def awaited(self) -> asyncio.Task[Page] | None:
@@ -91,7 +89,9 @@ class ListReader:
         )
         self._allowance.rows -= request.limit
         task = asyncio.create_task(self._receive(request))
-        task.add_done_callback(lambda done: self._settle(done, request.limit))
+        task.add_done_callback(self._settle)
+        self.tasks.add(task)
+        self._reserved[task] = request.limit
         self._flights[start] = _Flight(request.limit, round_, task)
         return True
 
@@ -103,7 +103,7 @@ class ListReader:
         if error := flight.task.exception():
             self.stop()
             raise error
-        del self._flights[self.offset]
+        self._release(self.offset)
         page = flight.task.result()
         size = len(page.ids)
         # Two short pages of one size, with none longer, look like a cap that goes unmentioned.
@@ -116,13 +116,13 @@ class ListReader:
         if page.next is None or self.offset >= (self._options.max_rows or math.inf):
             self.stop()
         for overtaken in [start for start in self._flights if start < self.offset]:
-            self._flights.pop(overtaken).task.cancel()
+            self._release(overtaken)
         return page
 
     def stop(self) -> None:
         self.stopped = True
-        while self._flights:
-            self._flights.popitem()[1].task.cancel()
+        for start in list(self._flights):
+            self._release(start)
 
     def _page_limit(self) -> int:
         page = self._latest
@@ -151,7 +151,18 @@ class ListReader:
         self.cached_rows += len(page.ids) if page.cached else 0
         return page
 
-    def _settle(self, task: asyncio.Task[Page], limit: int) -> None:
-        """Give back the rows that were asked for and never came."""
-        failed = task.cancelled() or task.exception()
-        self._allowance.rows += limit - (0 if failed else len(task.result().ids))
+    def _release(self, start: int) -> None:
+        """Settle at once: a turn of the loop later, the budget may have been judged spent."""
+        task = self._flights.pop(start).task
+        task.cancel()
+        self._settle(task)
+
+    def _settle(self, task: asyncio.Task[Page]) -> None:
+        """Give back, once, the rows that were asked for and never came."""
+        came = 0
+        if task.done():
+            self.tasks.discard(task)
+            if not (task.cancelled() or task.exception()):
+                came = len(task.result().ids)
+        if task in self._reserved:
+            self._allowance.rows += self._reserved.pop(task) - came
