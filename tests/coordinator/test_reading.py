@@ -3,12 +3,15 @@
 import asyncio
 from contextlib import aclosing
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 import pytest
 
 from flexsky.connectors.base import SourceUnavailable
 from flexsky.coordinator.limits import Limits
+from flexsky.coordinator.snapshot import PageCache
+from flexsky.coordinator.source import Source, SourceOptions
 from flexsky.errors import SourceError
 from flexsky_sources.generate import generate
 from tests.support.fakes import FakeList, as_sources, ask, stream
@@ -169,3 +172,51 @@ async def test_nothing_more_is_read_once_a_list_without_bounds_has_failed_outrig
 
     result = await ask(as_sources(uniform(y_before=down)), spread=0, allow_partial=True)
     assert (result.stopped_by, result.items, result.stats.rows) == ("source_failed", [], 256)
+
+
+@pytest.mark.parametrize("nulls_first", [True, False])
+async def test_a_long_run_of_nulls_takes_few_rounds(nulls_first):
+    nulls = [(SIZE + row, None) for row in range(SIZE)]
+    rows = [(1, 2), (2, 3)]
+    sources = as_sources({"x": nulls + rows if nulls_first else rows + nulls})
+    result = await ask(sources, k=5)
+    assert (result.status, result.ids) == ("exact", ["1", "2"])
+    assert result.stats.rounds <= 8
+
+
+async def test_a_list_that_has_reached_its_worst_value_is_left_alone():
+    flags = [(row, 0 if row == 0 else 1) for row in range(SIZE)]
+    lists = uniform() | {"flag": Watched(flags)}
+    result = await ask(as_sources(lists), weights={"flag": 0.001})
+    assert result.ids == TOP_TEN
+    assert len(lists["flag"].requests) == 1
+
+
+async def test_requests_past_a_list_s_end_are_awaited_and_cost_no_rows():
+    async def hang_past_the_end(request):
+        try:
+            await (asyncio.Event().wait() if request.offset > 25 else asyncio.sleep(0))
+        finally:
+            await asyncio.sleep(0.01)
+
+    short = Watched(ROWS[0][:25], hang_past_the_end, total=None, max_limit=10, offsets=True)
+    result = await ask(as_sources({"x": short}), k=100, budget={"rows": 60})
+    assert (result.status, result.stats.rows, short.in_flight) == ("exact", 25, 0)
+
+
+async def test_a_cached_list_is_not_stale_just_because_its_pages_come_short():
+    cache = PageCache(10**7)
+    lists = {name: FakeList(rows, bounds=(0, 1)) for name, rows in zip("xy", ROWS, strict=True)}
+    options = SourceOptions(cache_seconds=60)
+    sources = {name: Source(name, each, options, cache=cache) for name, each in lists.items()}
+    await ask(sources, spread=0, k=1)
+    for each in lists.values():
+        each.random = Random(1)
+    *_, result = [event async for event in stream(sources, spread=0)]
+    assert result.ids == TOP_TEN
+    assert result.stats.cached_rows > 0
+
+
+async def test_a_large_value_keeps_its_fraction():
+    result = await ask(as_sources({"x": [("a", "1000000000000000.5"), ("b", 10**18 + 1)]}))
+    assert [item.values["x"] for item in result.items] == [10**15 + 0.5, 10**18 + 1]

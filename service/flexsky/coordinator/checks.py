@@ -44,6 +44,7 @@ class ListCheck:
         self.version: str | None = None
         self.received = 0
         self.repeats = 0
+        self.blanks = 0  # rows since the last that counted
         self.ended = False
         self.cut: str | None = None
         self._cursors: set[Hashable] = set()
@@ -64,6 +65,9 @@ class ListCheck:
             rows = _select(rows, places)
         if len(places):
             self._check_values(page, rows, places)
+            self.blanks = len(slots) - 1 - int(places[-1])
+        else:
+            self.blanks += len(slots)
         self.received += len(page.ids)
         self._note_end(page)
         return rows

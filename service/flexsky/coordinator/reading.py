@@ -165,9 +165,10 @@ class Reading:
         if not wanted.any():
             return [0] * len(wanted)
         totals = [check.total for check in self.intake.checks]
+        blanks = [check.blanks for check in self.intake.checks]
         round_trips = [reader.round_trip for reader in self.readers]
-        fixed_pages = self.query.page_size is not None
-        return planner.plan(self.engine, wanted, totals, round_trips, fixed_pages=fixed_pages)
+        fixed = self.query.page_size is not None
+        return planner.plan(self.engine, wanted, totals, blanks, round_trips, fixed_pages=fixed)
 
     def _wanted(self) -> Bools:
         """The lists that can be read on, and whose rows may help."""

@@ -71,6 +71,16 @@ class Engine:
     def _unended(self) -> Bools:
         return np.array([not ranked.ended for ranked in self.lists])
 
+    @property
+    def _telling(self) -> Bools:
+        """The lists whose further rows can move a bound, or show who takes part.
+
+        One that has reached its worst value has only that left to give.
+        """
+        if self._exclude:
+            return self._unended
+        return self.relevant & [ranked.uncertain for ranked in self.lists]
+
     def describe(self, index: int, ranked: RankedList) -> None:
         """Say what kind of list this is, before its first rows."""
         self.lists[index] = ranked
@@ -129,18 +139,17 @@ class Engine:
 
     def needed(self) -> Bools:
         """The lists whose further rows could settle something."""
-        unended = self._unended
+        telling = self._telling
         if self.growing:
-            # The ids that only a list without weight holds matter when no others are left.
-            weighty = unended & self.relevant
-            return weighty if weighty.any() else unended
-        return self._witnessed & unended
+            # With no such list left, unseen ids tie with the threshold, whichever list holds them.
+            return telling if telling.any() else self._unended
+        return self._witnessed & telling
 
     def needed_by_rivals(self) -> Bools:
         """The lists lacked by confirmed objects that may dominate an open one."""
         confirmed, worst = self.buffer.confirmed, self.buffer.worst(self.buffer.open)
         needed = np.zeros(len(self.lists), bool)
-        for index, lacks in enumerate(self.lacking(confirmed) & self.relevant[:, None]):
+        for index, lacks in enumerate(self.lacking(confirmed) & self._telling[:, None]):
             needed[index] = self.judge.dominated(worst, self.buffer.best(confirmed[lacks]), 1).any()
         return needed
 
@@ -240,7 +249,7 @@ class Engine:
         The first stay open longest. The others are the cheapest to show open.
         """
         slots = self.buffer.open
-        lacking = self.lacking(slots) & self.relevant[:, None]
+        lacking = self.lacking(slots) & self._telling[:, None]
         promise = self.centre.scores(self.buffer.best(slots))[0]
         chosen = [slots[lacks][smallest(promise[lacks], _WITNESSES)] for lacks in lacking]
         chosen += [evenly_spaced(slots[lacks], _WITNESSES) for lacks in lacking]

@@ -22,11 +22,15 @@ def plan(
     engine: Engine,
     wanted: Bools,
     totals: Sequence[int | None],
+    blanks: Sequence[int],
     round_trips: Sequence[float],
     *,
     fixed_pages: bool,
 ) -> list[int]:
-    """Rows to read next from each list. At least one of the `wanted` lists gets some."""
+    """Rows to read next from each list. At least one of the `wanted` lists gets some.
+
+    `blanks` counts, for each list, its latest rows in a run that gave the engine nothing.
+    """
     depths: Floats = np.array([ranked.depth for ranked in engine.lists], float)
     if (unstarted := wanted & (depths == 0)).any():  # nothing can be foreseen without their slopes
         rows = unstarted * (1.0 if fixed_pages else first_page(engine.k))
@@ -36,6 +40,8 @@ def plan(
         rows = _fewest_rows(Forecast(engine, totals), wanted, depths)
     else:
         rows = _fewest_rounds(Forecast(engine, totals), wanted, depths, round_trips, engine.growing)
+    if any(blanks):  # the depth stands still in a run of nulls, so the pages grow with the run
+        rows = np.maximum(rows, np.multiply(blanks, 1 / 8 if fixed_pages else 2))
     return [int(count) for count in np.ceil(rows * wanted)]
 
 
