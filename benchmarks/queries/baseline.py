@@ -24,7 +24,7 @@ async def download_and_filter(
     return {str(ids[row]) for row in skyband(corners @ costs, k).tolist()}
 
 
-async def _download(session: aiohttp.ClientSession, url: str) -> tuple[list[int], np.ndarray]:
+async def _download(session: aiohttp.ClientSession, url: str) -> tuple[list, np.ndarray]:
     slots = asyncio.Semaphore(IN_FLIGHT)
 
     async def page(offset: int) -> dict:
@@ -35,7 +35,7 @@ async def _download(session: aiohttp.ClientSession, url: str) -> tuple[list[int]
 
     first = await page(0)
     pages = [first, *await asyncio.gather(*map(page, range(PAGE, first["total"], PAGE)))]
-    ids: list[int] = []
+    ids = []
     for each in pages:
         ids += each["ids"]
     low, high = first["range"]

@@ -12,16 +12,19 @@ from typing import Any
 import aiohttp
 import numpy as np
 import orjson
+import polars as pl
 import psutil
 
 from benchmarks.queries.baseline import download_and_filter
 from flexsky.engine.region import Region, build_region
 from flexsky.query import parse_query
+from flexsky_sources.generate import generate
 from tests.support.servers import run_flexsky
 
 Query = dict[str, Any]
 DEFAULT: Query = {"k": 10, "spread": 0.01}
 SEEDS = range(1, 6)
+_SCRATCH = tempfile.TemporaryDirectory()
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,21 @@ class Data:
 
     @classmethod
     def generated(
-        cls, kind: str = "uni", rows: int = 100_000, dims: int = 2, seed: int = 1
+        cls,
+        kind: str = "uni",
+        rows: int = 100_000,
+        dims: int = 2,
+        seed: int = 1,
+        text_ids: bool = False,
     ) -> "Data":
+        names = [f"x{n}" for n in range(1, dims + 1)]
         arguments = f"--generate {kind} --rows {rows} --dims {dims} --seed {seed}".split()
-        return cls(tuple(arguments), tuple((f"x{n}", "asc") for n in range(1, dims + 1)))
+        if text_ids:
+            table = pl.DataFrame(generate(kind, rows, dims, seed), names, orient="row")
+            path = Path(_SCRATCH.name) / "text-ids.csv"
+            table.with_columns(id=pl.format("object-{}", pl.int_range(rows))).write_csv(path)
+            arguments = [str(path), "--id", "id"]
+        return cls(tuple(arguments), tuple((name, "asc") for name in names))
 
 
 def region_of(names: Sequence[str], query: Query) -> Region:
@@ -89,7 +103,7 @@ async def rig(data: Data, *source_flags: object) -> AsyncIterator[Rig]:
             arguments = "source", *data.arguments, "--column", name, *source_flags
             url, _ = stack.enter_context(run_flexsky(*arguments))
             lists[name] = f"{url}/lists/{name}?order={order}"
-        config = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flexsky.toml"
+        config = Path(_SCRATCH.name) / "flexsky.toml"
         config.write_text(
             "".join(
                 f'[sources.{name}]\nurl = "{url.partition("?")[0]}"\n'

@@ -22,6 +22,7 @@ _GENERATED: list[tuple[dict, dict[str, Query]]] = [
     ),
     ({"rows": 1_000_000}, {"N = 1,000,000": DEFAULT}),
     ({"dims": 3}, {"d = 3": DEFAULT}),
+    ({"text_ids": True}, {"Default, text ids": DEFAULT, "Skyline, text ids": _SKYLINE}),
     ({"kind": "cor"}, {"Correlated": DEFAULT}),
     (
         {"kind": "ant"},

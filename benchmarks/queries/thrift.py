@@ -83,12 +83,13 @@ async def latency() -> None:
 
 async def memory() -> None:
     lines = []
-    for name, kind, query in [
-        ("Default", "uni", DEFAULT),
-        ("Skyline", "uni", {"k": 1, "spread": "full"}),
-        ("Anti-correlated 10-skyband", "ant", {"k": 10, "spread": "full"}),
+    for name, shape, query in [
+        ("Default", {}, DEFAULT),
+        ("Skyline", {}, {"k": 1, "spread": "full"}),
+        ("Anti-correlated 10-skyband", {"kind": "ant"}, {"k": 10, "spread": "full"}),
+        ("The same with text ids", {"kind": "ant", "text_ids": True}, {"k": 10, "spread": "full"}),
     ]:
-        async with rig(Data.generated(kind, rows=1_000_000)) as servers:
+        async with rig(Data.generated(**shape, rows=1_000_000)) as servers:
             await servers.baseline(query)
             idle = peak = servers.coordinator.memory_info().rss
             asking = asyncio.create_task(servers.flexsky(query))
