@@ -9,7 +9,7 @@ from flexsky.connectors.base import PageRequest, SourceUnavailable
 from flexsky.connectors.paginators import PAGINATORS
 from flexsky.errors import SourceError
 from tests.connectors.apis import APIS, ROWS, SIZED, make_rows
-from tests.connectors.mock import Meter, in_turn, read_all, reply
+from tests.connectors.mock import Meter, ask, in_turn, read_all, reply
 
 every_api = pytest.mark.parametrize("api", APIS.values(), ids=APIS)
 
@@ -114,7 +114,45 @@ async def test_a_count_of_one_page_does_not_end_the_list(source, name):
         return {**page, "count": len(page["rows"])}
 
     s = await source(with_count, 'total = "count"\n' + APIS[name].settings)
-    assert (await read_all(s, page_size=5))[1] == values(rows)
+    with pytest.raises(SourceError, match="check that total counts the whole list"):
+        await read_all(s, page_size=5)
+
+
+def losing_its_first_row(name):
+    """A handler whose list loses its first row once that has been read."""
+    rows = make_rows(13)
+
+    def answer(request):
+        page = {**APIS[name].handler(rows, cap=5)(request), "count": len(rows)}
+        rows[:] = make_rows(13)[1:]
+        return page
+
+    return answer
+
+
+@pytest.mark.parametrize("name", ["offset", "page_number", "json_link", "cursor, a page number"])
+async def test_a_deleted_row_does_not_hide_another(source, name):
+    s = await source(losing_its_first_row(name), 'total = "count"\n' + APIS[name].settings)
+    with pytest.raises(SourceError, match="after row 5: its total fell from 13 to 12"):
+        await ask({"s": s}, k=6, page_size=5)
+
+
+async def test_a_cursor_that_marks_a_row_outlasts_a_deletion(source):
+    rows = make_rows(4)
+    pages = in_turn({"rows": rows[:2], "n": 4, "c": "r1"}, {"rows": rows[2:], "n": 3, "c": None})
+    paginator = 'paginator = { type = "cursor", cursor_path = "c", resizable = true }'
+    result, found = await read_all(await source(pages, f'{ROWS}total = "n"\n{paginator}'))
+    assert (result.status, found) == ("exact", values(rows))
+
+
+@pytest.mark.parametrize("last", [{}, {"rows": None}])
+async def test_a_last_page_without_its_array_says_what_to_write(source, last):
+    settings = APIS["offset"].settings
+    with pytest.raises(SourceError, match=r"add \|\| `\[\]` to the path"):
+        await read_all(await source(in_turn({"rows": TWO}, last), settings))
+    s = await source(in_turn({"rows": TWO}, last), settings.replace('"rows"', '"rows || `[]`"'))
+    result, found = await read_all(s)
+    assert (result.status, found) == ("exact", values(TWO))
 
 
 def without_total(name):

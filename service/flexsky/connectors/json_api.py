@@ -1,9 +1,9 @@
 """Reads a ranked list from any sorted, paginated JSON API."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,11 @@ class Layout:
     total: JsonPath | None = None
 
 
+class _Cursor(NamedTuple):
+    place: Hashable | None = None  # the paginator's own
+    total: int | None = None  # as the page before had it
+
+
 class JsonApiConnector:
     """`size` is where a page's size goes. With `fixed_size`, that is the only size asked for."""
 
@@ -68,7 +73,22 @@ class JsonApiConnector:
         )
 
     async def fetch(self, request: PageRequest) -> Page:
-        request = replace(request, limit=self._fixed_size or request.limit)
+        place, before = request.cursor if isinstance(request.cursor, _Cursor) else _Cursor()
+        limit = self._fixed_size or request.limit
+        page = await self._fetch(replace(request, limit=limit, cursor=place))
+        # An added row shows as a repeat. A deleted one makes paging skip, and leaves only this.
+        if before and page.total is not None and page.total < before:
+            raise SourceError(
+                f"its total fell from {before:,} to {page.total:,}, so paging may have skipped "
+                "rows. Ask again, and check that total counts the whole list"
+            )
+        total = None if self._paginator.marks_rows else page.total
+        return page if page.next is None else replace(page, next=_Cursor(page.next, total))
+
+    async def aclose(self) -> None:
+        await self._http.aclose()
+
+    async def _fetch(self, request: PageRequest) -> Page:
         call = self._template.fill(request.params)
         self._paginator.aim(call, request, self._size)
         body = None if call.body is None else encode_json(call.body)
@@ -82,16 +102,13 @@ class JsonApiConnector:
             return await asyncio.to_thread(self.read_page, request, reply)
         return self.read_page(request, reply)
 
-    async def aclose(self) -> None:
-        await self._http.aclose()
-
     def read_page(self, request: PageRequest, reply: Reply) -> Page:
         layout = self._layout
         document = parse_json(reply.body)
         for flag in _INCOMPLETE:
             if flag.find(document):
                 raise TransientError(f"it says that its results are incomplete ({flag.text})")
-        items = self._items(document)
+        items = self._items(document, first=request.cursor is None)
         if request.offset == 0:
             self._refuse_misspelt_paths(document, items)
         estimated = _TOTAL_RELATION.find(document) == "gte"
@@ -114,8 +131,13 @@ class JsonApiConnector:
             cut=step.cut or (step.next is None and _TRUNCATED.find(document) is True),
         )
 
-    def _items(self, document: Any) -> list[Any]:
+    def _items(self, document: Any, *, first: bool) -> list[Any]:
         path = self._layout.items
+        if not first and path.find(document) is None:
+            raise SourceError(
+                f"items = {path.text!r} finds no rows in this reply. If that is how the API "
+                "ends a list, add || `[]` to the path"
+            )
         if path.is_missing(document):
             raise _nothing_at("items", path, document)
         if not isinstance(items := path.find(document), list):

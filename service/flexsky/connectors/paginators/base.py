@@ -69,6 +69,11 @@ class Paginator(BaseModel, ABC):
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
+    @property
+    def marks_rows(self) -> bool:
+        """Whether a page is known to start after a certain row, not after a count of them."""
+        return False
+
     @abstractmethod
     def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
         """Make `call` ask for the requested page. `size` is where the page's size goes."""

@@ -146,6 +146,10 @@ class _TokenPaginator(Paginator):
     stop_after_empty_page: bool = False
     resizable: bool = False
 
+    @property
+    def marks_rows(self) -> bool:
+        return self.resizable
+
     @abstractmethod
     def _token(self, received: Received) -> tuple[Any, bool]:
         """The next page's token, and whether the reply has a place for one at all."""
@@ -201,6 +205,10 @@ class SearchAfter(Paginator):
     type: Literal["search_after"]
     cursor_path: PathSetting = JsonPath("sort")
     cursor_body_path: str = "search_after"
+
+    @property
+    def marks_rows(self) -> bool:
+        return True
 
     def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
         call.put(size or Slot(body_path="size"), request.limit)
