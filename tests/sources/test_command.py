@@ -55,6 +55,7 @@ def test_a_database_is_served_with_advice_on_its_index(sqlite):
         ("--generate uni --id x1", "--id does not apply to generated data"),
         ("--generate uni --latency nan", "milliseconds"),
         ("shop.db --table t", "sqlite:///shop.db"),
+        ("shop.db", "sqlite:///shop.db"),
         ("sqlite://shop.db --table t", "sqlite:///"),
         ("sqlite:///shop.db --sheet 1", "--sheet does not apply to SQLite"),
         ("redis://127.0.0.1:{port} --column a", "--column does not apply to Redis"),

@@ -163,9 +163,9 @@ def _open_lists(data: dict[str, Any]) -> "dict[str, Backend]":
     if product:
         _refuse_options_other_than(["table", *columns], product)
         return urls.sql_table_lists(location, data["table"], **columns, warn=_warn)
-    if data["table"] is not None:
+    if data["table"] is not None or location.lower().endswith((".db", ".sqlite", ".sqlite3")):
         url = plain(f"sqlite:///{Path(location)}")
-        raise click.UsageError(f"--table goes with a database's URL, such as {url}")
+        raise click.UsageError(f"A database takes --table and a URL, such as {url}")
     return _file_lists(location, data["read_options"], columns)
 
 
