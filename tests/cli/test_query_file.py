@@ -236,7 +236,7 @@ def test_no_heading_passes_for_one_of_the_files_columns(query):
 
 def test_a_column_with_no_values_is_pointed_out(query):
     run = query("- --min a --min b", input="name,a,b\nx,,1\ny,NA,2\n")
-    assert run.stderr == "Note: standard input: the column 'a' has no values.\n"
+    assert run.stderr == "Warning: List 'a' has no values.\n"
 
 
 def test_a_misspelt_command_gets_the_nearest():

@@ -71,6 +71,7 @@ async def test_an_empty_list_leaves_the_others_to_decide(scale):
     sources = as_sources({"station": FakeList(STATION, bounds=(3, 9)), "none": []})
     result = await ask(sources, k=2, spread=0.1, scale=scale)
     assert (result.status, result.ids) == ("exact", ["a", "d"])
+    assert [warning.code for warning in result.warnings] == ["empty_list"]
     assert (result.items[0].values, result.items[0].absent) == (
         {"station": 3, "none": None},
         ["none"],
@@ -135,6 +136,20 @@ async def test_a_spread_that_looks_like_a_percentage_draws_a_warning():
     assert [warning.code for warning in (await ask(hotels(), spread=10)).warnings] == [
         "wide_spread"
     ]
+
+
+@pytest.mark.parametrize(
+    ("constraint", "codes"),
+    [
+        ("hall <= 5", ["idle_constraint"]),
+        ("hall <= 0.5", []),
+        ("hall >= 0", []),
+        ("hall = hall", []),
+    ],
+)
+async def test_a_constraint_that_looks_like_a_filter_draws_a_warning(constraint, codes):
+    result = await ask(hotels(), constraints=[constraint])
+    assert [warning.code for warning in result.warnings] == codes
 
 
 async def test_an_object_is_confirmed_while_still_growing():

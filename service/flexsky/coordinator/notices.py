@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from flexsky.coordinator.intake import Intake
+from flexsky.engine.constraints import parse_constraint, quote
 from flexsky.engine.ranked_list import BEST, FIRST, WORST, RankedList
 from flexsky.query import Query
 from flexsky.results import Notice
@@ -15,8 +16,19 @@ def notices(query: Query, intake: Intake) -> Iterator[Notice]:
             "wide_spread",
             f"A spread of {query.spread} means ±{query.spread:.0%}. For ±10%, write 0.1.",
         )
+    for text in query.constraints:
+        rows = parse_constraint(text, intake.engine.region.names, "constraints")
+        if all(min(row) > 0 for row in rows):
+            yield Notice(
+                "idle_constraint",
+                f"All weights satisfy {quote(text)}, so it changes nothing. A constraint is about "
+                "weights, which lie between 0 and 1, and cannot filter values.",
+            )
     yield from _mixed_units(intake)
-    for spec, check in zip(intake.specs, intake.checks, strict=True):
+    for spec, check, ranked in zip(intake.specs, intake.checks, intake.engine.lists, strict=True):
+        if check.ended and not ranked.depth:
+            hint = " Check its parameters." if spec.params else ""
+            yield Notice("empty_list", f"List {spec.label!r} has no values.{hint}")
         if check.repeats:
             yield Notice(
                 "repeats_skipped",

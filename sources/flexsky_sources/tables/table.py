@@ -4,7 +4,6 @@ import difflib
 import unicodedata
 from dataclasses import replace
 
-import numpy as np
 import polars as pl
 
 from flexsky_sources.column import Column
@@ -56,8 +55,6 @@ class Table:
                 self._columns[name] = replace(self._reader.read(name), name=name)
             except BadCell as error:
                 raise self._error(error.row, name, str(error)) from None
-            if np.isnan(self._columns[name].values).all():
-                self._grid.note(f"the column {quoted(name)} has no values.")
         return self._columns[name]
 
     def rankable(self) -> list[str]:
