@@ -23,10 +23,16 @@ class Curve:
     def __init__(self, ranked: RankedList, total: int | None) -> None:
         self.depth = depth = ranked.depth
         self._costs = ranked.costs[FIRST : FIRST + depth]
-        self.size = depth if ranked.ended else total if total and total > depth else 64 * depth
         quarter, half, last = (ranked.costs.item(BEST + -(-depth // part)) for part in (4, 2, 1))
         self.risen = last - ranked.costs.item(FIRST)
         self.headroom = ranked.costs.item(WORST) - last
+        if ranked.ended:
+            self.size: float = depth
+        elif total and total > depth:
+            self.size = total
+        else:  # suppose that it goes on to its worst value as it began
+            spans = self.headroom / self.risen if self.risen else math.inf
+            self.size = depth * (min(max(spans, 4), 1e6) if math.isfinite(spans) else 64)
         # The rise at `factor` times the depth is `_scale * (factor ** power - 1)`.
         self.power = 1.0
         if last > half > quarter:
