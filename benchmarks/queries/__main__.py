@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.queries import grid, speed, thrift
+from flexsky.api.process import reuse_freed_memory
 
 
 def main() -> None:
@@ -25,6 +26,7 @@ def main() -> None:
     }
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part called {unknown.pop()!r}")
+    reuse_freed_memory()  # as the coordinator does, or the baseline would run at a handicap
     for name in arguments.parts or parts:
         asyncio.run(parts[name]())
 

@@ -1,8 +1,10 @@
 """How a server's process starts and stops. It imports nothing heavy, because it comes first."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +22,17 @@ def server_process() -> Iterator[None]:
             yield
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def reuse_freed_memory() -> None:
+    """Have glibc keep a query's arrays for the next, since faulting them in again is costly.
+
+    These limits are within those that glibc would choose itself, after it frees one large block.
+    """
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3
+        mallopt(trim_threshold, 48 * 2**20)
+        mallopt(mmap_threshold, 4 * 2**20)
 
 
 def stop_with_parent() -> None:

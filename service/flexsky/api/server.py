@@ -13,7 +13,7 @@ from starlette.types import ASGIApp
 from uvicorn.supervisors import Multiprocess
 
 from flexsky.api.metrics import SHARED_DIRECTORY
-from flexsky.api.process import stop_with_parent
+from flexsky.api.process import reuse_freed_memory, stop_with_parent
 from flexsky.api.record import logger
 from flexsky.config.server import ServerSettings
 from flexsky_sources.serving import create_server
@@ -49,6 +49,7 @@ def run_server(
 
 def _start_worker(build_app: Callable[[], ASGIApp], log_queries: bool) -> ASGIApp:
     stop_with_parent()
+    reuse_freed_memory()
     if log_queries:
         logger.addHandler(logging.StreamHandler())
         logger.setLevel(logging.INFO)

@@ -44,8 +44,9 @@ class Buffer:
     def record(self, index: int, slots: Ints, marks: Ints) -> Ints:
         """Note the marks that one list gives to members, and return those members."""
         held = self.holds(slots)
-        slots = slots[held]
-        self._marks[index, slots] = marks[held]
+        if not held.all():
+            slots, marks = slots[held], marks[held]
+        self._marks[index][slots] = marks
         return slots
 
     def confirm(self, slots: Ints) -> None:

@@ -131,7 +131,7 @@ class Engine:
                 self._confirm()
                 self._unswept_rows = 0
         elif thorough or not self._can_wait(overdue=overdue):
-            self._sweep()
+            self._sweep(roughly=not (thorough or eager))
 
     def lacking(self, slots: Ints) -> Bools:
         """For each list, which of the objects it may yet show."""
@@ -171,8 +171,8 @@ class Engine:
     def _shown_by(self, lists: Bools, slots: Ints) -> Ints:
         return slots[~columns_with_any(self.buffer.unread(slots)[lists])]
 
-    def _sweep(self) -> None:
-        """Settle every open object that can be.
+    def _sweep(self, *, roughly: bool) -> None:
+        """Settle every open object that can be, or `roughly` the bulk of them if reading goes on.
 
         One whose best bound k worst bounds dominate is out, since each of the k can only turn out
         better and it only worse.
@@ -181,6 +181,10 @@ class Engine:
         if not self._small:  # thin the crowd first, so that ties are settled among few
             best, worst = buffer.best(buffer.open), buffer.worst(self.front.slots)
             self._drop(self.judge.clearly_dominated(best, worst, self.k))
+            if roughly and not self._small:
+                self._call_witnesses()
+                if self._witnesses_hold():
+                    return
         self._drop(self.front.beats(buffer.best(buffer.open)))
         if self.lacking(buffer.members).any():
             self._confirm()

@@ -13,6 +13,7 @@ from flexsky.engine.ranked_list import RankedList
 HEADROOM = 2.0**-32
 _ROUNDING = 2.0**-52
 _UNDERFLOW = 1e-300
+_BLOCK = 8_192  # bounds at once: fresh memory for larger temporaries costs more than the sums
 
 
 class Scorer:
@@ -28,6 +29,14 @@ class Scorer:
 
     def scores(self, bounds: Ints) -> Floats:
         """One row for each corner, times `HEADROOM`. Zero times an unbounded cost is zero."""
+        if bounds.shape[1] <= _BLOCK:
+            return self._score_block(bounds)
+        scores = np.empty((len(self.weights), bounds.shape[1]))
+        for start in range(0, bounds.shape[1], _BLOCK):
+            scores[:, start : start + _BLOCK] = self._score_block(bounds[:, start : start + _BLOCK])
+        return scores
+
+    def _score_block(self, bounds: Ints) -> Floats:
         costs = np.empty(bounds.shape)
         bounded = True
         for index, ranked in enumerate(self._lists):
