@@ -16,14 +16,17 @@ from urllib.parse import urlsplit
 
 import yaml
 
-from tests.sources.databases import POSTGRES_HOME, REDIS_BIN, run_postgres, run_redis, running
+from tests.sources.databases import POSTGRES_HOME, redis_folder, run_postgres, run_redis, running
 from tests.support.servers import FLEXSKY, free_port
 
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8"))["services"]
 
-_PROGRAMS = [Path(sys.executable).parent, POSTGRES_HOME / "bin", REDIS_BIN, os.environ["PATH"]]
 _DATABASE_PORTS = {"postgres": "5432", "redis": "6379"}
+
+
+def _programs():
+    return [Path(sys.executable).parent, POSTGRES_HOME / "bin", redis_folder(), os.environ["PATH"]]
 
 
 @contextmanager
@@ -46,7 +49,7 @@ class _Container:
     def __init__(self, name, ports, root):
         self.name, self.ports, self.root, self.service = name, ports, root, SERVICES[name]
         self.environment = os.environ | self.service.get("environment", {})
-        self.environment |= {"PATH": os.pathsep.join(map(str, _PROGRAMS)), "no_proxy": "*"}
+        self.environment |= {"PATH": os.pathsep.join(map(str, _programs())), "no_proxy": "*"}
         mounts = [volume.split(":") for volume in self.service.get("volumes", [])]
         self.copies = {inside: root / inside.lstrip("/") for _, inside, _ in mounts}
         for outside, inside, _ in mounts:
