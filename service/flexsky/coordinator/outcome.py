@@ -50,11 +50,12 @@ def conclude(reading: Reading) -> Result:
         stopped_by = "seconds"
 
     members, undecided = engine.buffer.confirmed, engine.buffer.open
-    if query.operator == "po" and explanations is None:
-        members, undecided = members[:0], engine.buffer.members
-    elif query.operator == "po" and explanations is not None:
-        members = members[np.array([each.best_rank is not None for each in explanations], bool)]
-        explanations = [each for each in explanations if each.best_rank is not None]
+    if query.operator == "po":
+        if explanations is None:  # without them, no member of ND_k is known to be in PO_k
+            members, undecided = members[:0], engine.buffer.members
+        else:
+            kept = [at for at, each in enumerate(explanations) if each.best_rank is not None]
+            members, explanations = members[kept], [explanations[at] for at in kept]
     corners = [[float(weight) for weight in corner] for corner in engine.region.corners]
     return Result(
         status="partial" if stopped_by else "exact",

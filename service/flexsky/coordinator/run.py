@@ -7,13 +7,14 @@ from functools import partial
 
 from flexsky.connectors.base import SourceUnavailable
 from flexsky.coordinator.budget import Allowance, Spent
+from flexsky.coordinator.cache import StaleCache
 from flexsky.coordinator.items import build_items
 from flexsky.coordinator.limits import Limits
 from flexsky.coordinator.offload import compute
 from flexsky.coordinator.outcome import conclude, progress
 from flexsky.coordinator.reading import Reading
 from flexsky.coordinator.resolve import resolve
-from flexsky.coordinator.source import Source, StaleCache
+from flexsky.coordinator.source import Source
 from flexsky.engine.region import build_region
 from flexsky.errors import SourceError
 from flexsky.query import Query

@@ -10,9 +10,7 @@ from decimal import Decimal
 from typing import Literal, Protocol
 
 from flexsky.connectors.base import Connector, Page, PageRequest, SourceUnavailable, TransientError
-from flexsky.coordinator.cache import CachedList
-from flexsky.coordinator.cache import Fetch as Fetch
-from flexsky.coordinator.cache import StaleCache as StaleCache
+from flexsky.coordinator.cache import CachedList, Fetch
 from flexsky.coordinator.snapshot import PageCache
 from flexsky.coordinator.throttle import Throttle
 from flexsky.vocabulary import Order, Scale
