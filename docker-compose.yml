@@ -1,5 +1,5 @@
 # Four lists about the same cars, each in its own container, and a coordinator over them:
-# two from a file, one from PostgreSQL and one from Redis. See docs/containers.md.
+# two from a file, one from PostgreSQL and one from Redis. See docs/guides/containers.md.
 name: flexsky
 
 x-cars: &cars ./service/flexsky/demo/cars.csv:/data/cars.csv:ro

@@ -10,9 +10,9 @@ from statistics import median
 import numpy as np
 
 from benchmarks.report import publish, table
-from flexsky.engine.explain import Explanation, explain
-from flexsky.engine.region import Region, build_region
 from flexsky.errors import QueryError
+from flexsky.explain import Explanation, explain
+from flexsky.weights.region import Region, build_region
 from flexsky_sources.generate import generate
 
 NAMES = [f"x{at}" for at in range(1, 17)]
@@ -114,5 +114,5 @@ def explanations() -> str:
 
 
 if __name__ == "__main__":
-    publish("docs/weights.md", "regions", regions())
-    publish("docs/explanations.md", "explanations", explanations())
+    publish("docs/performance.md", "regions", regions())
+    publish("docs/performance.md", "explanations", explanations())

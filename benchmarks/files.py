@@ -86,7 +86,7 @@ def main() -> None:
             shape = f"{frame.height:,} × {frame.width - 1}"
             rows.append([name, shape, f"{megabytes:.0f}", f"{seconds:.1f}"])
     header = ["File", "Rows × numeric columns", "MB", "Seconds"]
-    report.publish("docs/files.md", "load-times", report.table(header, rows))
+    report.publish("docs/performance.md", "load-times", report.table(header, rows))
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ def main():
         )
     header = ["Data", "Rows", "Columns", "Skyline", *(f"{name}, ms" for name in CONTENDERS)]
     header += ["Speed over moocore", "Speed over paretoset"]
-    report.publish("docs/python.md", "frames", report.table(header, rows))
+    report.publish("docs/performance.md", "frames", report.table(header, rows))
 
 
 if __name__ == "__main__":

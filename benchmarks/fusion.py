@@ -137,7 +137,7 @@ def main():
         folder = Path(name)
         report = measure(paths or [*write_runs(folder, queries=20, depth=1000)], folder)
     if paths:
-        publish("docs/fusion.md", "fusion", report)
+        publish("docs/performance.md", "fusion", report)
     else:
         print(report)
 

@@ -15,7 +15,7 @@ from benchmarks.load_client import Connection
 from flexsky_sources.generate import generate
 from tests.support.servers import run_flexsky
 
-PAGE = "docs/deployment.md"
+PAGE = "docs/performance.md"
 ROWS, SEED = 100_000, 1
 CLIENTS, WARM_UP, MEASURED = 50, 2, 6
 MEMORY_QUERIES, MEMORY_STEPS = 10_000, 5
@@ -186,7 +186,7 @@ def main() -> None:
             report.publish(PAGE, "deadlines", asyncio.run(deadlines(url, heavy_truth)))
         with run_flexsky("serve", config) as (url, process):
             table = asyncio.run(memory(url, psutil.Process(process.pid), truth))
-            report.publish(PAGE, "memory", table)
+            report.publish(PAGE, "load-memory", table)
 
 
 if __name__ == "__main__":

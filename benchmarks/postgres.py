@@ -101,7 +101,7 @@ def main():
     with run_postgres(*settings) as url, tempfile.TemporaryDirectory() as folder:
         report = measure(url, rows, Path(folder, "flexsky.toml"))
     if rows == FULL_SIZE:
-        publish("docs/databases.md", "postgres", report)
+        publish("docs/performance.md", "postgres", report)
     else:
         print(report)
 

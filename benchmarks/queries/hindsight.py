@@ -6,9 +6,9 @@ from decimal import Decimal
 import numpy as np
 
 from flexsky.engine.arrays import Floats
+from flexsky.engine.costs import ListCosts
 from flexsky.engine.engine import Engine
-from flexsky.engine.ranked_list import RankedList
-from flexsky.engine.region import Region
+from flexsky.weights.region import Region
 
 
 class Hindsight:
@@ -22,7 +22,7 @@ class Hindsight:
     def proves(self, depths: list[int]) -> bool:
         engine = Engine(self._region, self._k, "worst")
         for index, depth in enumerate(depths):
-            engine.describe(index, RankedList(bounds=(Decimal(0), Decimal(1))))
+            engine.describe(index, ListCosts(bounds=(Decimal(0), Decimal(1))))
             engine.add(index, self._slots[index, :depth], self._values[index, :depth], {})
         for index, depth in enumerate(depths):
             if depth == self._size:

@@ -16,8 +16,8 @@ import polars as pl
 import psutil
 
 from benchmarks.queries.baseline import download_and_filter
-from flexsky.engine.region import Region, build_region
 from flexsky.query import parse_query
+from flexsky.weights.region import Region, build_region
 from flexsky_sources.generate import generate
 from tests.support.servers import run_flexsky
 

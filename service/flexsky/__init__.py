@@ -8,11 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flexsky.client import AsyncClient, Client, SourceInfo
-    from flexsky.embedded import Coordinator, RankedList
     from flexsky.errors import FlexskyError, QueryError, ServerError, SourceError
-    from flexsky.frames import TableResult, ndk
-    from flexsky.keywords import ListSpec, QueryOptions
+    from flexsky.library.client import AsyncClient, Client, SourceInfo
+    from flexsky.library.frames import TableResult, ndk
+    from flexsky.library.generators import Coordinator, RankedList
+    from flexsky.library.keywords import ListSpec, QueryOptions
     from flexsky.results import (
         Confirmed,
         Event,
@@ -53,11 +53,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "client": "AsyncClient Client SourceInfo",
-    "embedded": "Coordinator RankedList",
+    "library.client": "AsyncClient Client SourceInfo",
+    "library.generators": "Coordinator RankedList",
     "errors": "FlexskyError QueryError ServerError SourceError",
-    "frames": "TableResult ndk",
-    "keywords": "ListSpec QueryOptions",
+    "library.frames": "TableResult ndk",
+    "library.keywords": "ListSpec QueryOptions",
     "results": "Confirmed Event Item ListInfo Notice Progress RegionInfo Result SourceStats Stats",
 }
 

@@ -18,7 +18,7 @@ DEFAULT_LIMIT = 100
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 
 
-class PageRequest(msgspec.Struct, frozen=True):
+class WireRequest(msgspec.Struct, frozen=True):
     """Asks for up to `limit` of the rows that match `filters`, from `cursor` or else `offset`."""
 
     limit: int
@@ -37,7 +37,7 @@ class PageRequest(msgspec.Struct, frozen=True):
         return position
 
 
-class Page(msgspec.Struct, omit_defaults=True):
+class WirePage(msgspec.Struct, omit_defaults=True):
     """Consecutive rows of a list. A back end fills in what it knows for certain, and no more."""
 
     ids: Sequence[str | int]
@@ -63,7 +63,7 @@ def bad_cursor() -> BadRequest:
 
 def parse_request(
     query: bytes, *, order: Order, filters: Collection[str], offsets: bool, max_limit: int
-) -> PageRequest:
+) -> WireRequest:
     """Read a query string. The keywords are the list's default order and what it allows."""
     given = _parameters(query)
     for name in given:
@@ -77,7 +77,7 @@ def parse_request(
     chosen = given.get("order", order)
     if chosen not in ("asc", "desc"):
         raise BadRequest(f"The order must be asc or desc, not {chosen!r}.")
-    return PageRequest(
+    return WireRequest(
         limit=min(_count(given, "limit", least=1, default=DEFAULT_LIMIT), max_limit),
         order="asc" if chosen == "asc" else "desc",
         cursor=given.get("cursor"),

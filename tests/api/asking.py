@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from flexsky.api.app import create_app
 from flexsky.config.server import ServerSettings
 from flexsky.connectors.native import NativeConnector
-from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.fetching.source import Source, SourceOptions
 from tests.support.servers import serve_app
 
 STREAM = {"Accept": "text/event-stream"}

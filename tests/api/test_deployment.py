@@ -26,7 +26,7 @@ from tests.api.processes import gone, output
 from tests.support.servers import answers, free_port, run_flexsky, run_process, wait_until
 from tests.support.system import require_program
 
-DEPLOYMENT = Path(__file__).parents[2] / "docs" / "deployment.md"
+DEPLOYMENT = Path(__file__).parents[2] / "docs/guides/deployment.md"
 
 
 @pytest.mark.parametrize(("signals", "grace"), [(["SIGTERM"], 0.2), (["SIGINT", "SIGINT"], 100)])

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import get_args
 
-import flexsky.coordinator
+import flexsky
 from flexsky import vocabulary
 from flexsky.api.record import Outcome
 from flexsky.config.server import ServerSettings
@@ -19,7 +19,7 @@ def quoted(page):
 
 
 def test_every_setting_is_documented_with_its_default():
-    page = (DOCS / "deployment.md").read_text("utf-8")
+    page = (DOCS / "guides/deployment.md").read_text("utf-8")
     section = page.partition("## Limits and settings")[2].partition("\n## ")[0]
     documented = dict(re.findall(r"^\| `(\w+)` \| (\S+) \|", section, re.MULTILINE))
     assert documented == {
@@ -36,19 +36,19 @@ def test_every_route_field_and_choice_is_documented(paper):
     }
     words |= {choice for choices in vars(vocabulary).values() for choice in get_args(choices)}
     assert {"allow_partial", "as", "growing_depth", "lockstep", "POST /ndk"} <= words
-    assert words - quoted("api.md") == set()
+    assert words - quoted("reference/api.md") == set()
 
 
 def test_every_warning_is_documented():
-    modules = Path(flexsky.coordinator.__file__).parent.glob("*.py")
+    modules = Path(flexsky.__file__).parent.rglob("*.py")
     code = "".join(module.read_text("utf-8") for module in modules)
     codes = set(re.findall(r'Notice\(\s*"(\w+)"', code))
     assert "mixed_units" in codes
-    assert codes - quoted("api.md") == set()
+    assert codes - quoted("reference/api.md") == set()
 
 
 def test_every_metric_and_outcome_is_documented(paper):
     metrics = re.findall(r"# TYPE (flexsky_\w+)", paper.get("/metrics").text)
     words = {name for name in metrics if not name.endswith("_created")} | set(get_args(Outcome))
     assert "flexsky_queries_total" in words
-    assert words - quoted("deployment.md") == set()
+    assert words - quoted("guides/deployment.md") == set()

@@ -14,7 +14,7 @@ import click
 
 from flexsky.api.app import create_app
 from flexsky.connectors.generator import GeneratorConnector
-from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.fetching.source import Source, SourceOptions
 from tests.support.servers import FLEXSKY, serve_app
 
 SKYLINE = ["query", "cars.csv", "--max", "mpg", "--max", "hp", "-k", "1"]

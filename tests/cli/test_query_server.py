@@ -5,8 +5,8 @@ import pytest
 
 from flexsky.api.app import create_app
 from flexsky.connectors.generator import GeneratorConnector
-from flexsky.coordinator.source import Source, SourceOptions
-from flexsky.local import table_sources
+from flexsky.fetching.source import Source, SourceOptions
+from flexsky.library.tables import table_sources
 from flexsky_sources.tables import read_table
 from tests.support.servers import free_port, serve_app
 

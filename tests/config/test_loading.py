@@ -9,10 +9,10 @@ import pytest
 
 from flexsky.config import build_sources, load_config
 from flexsky.config.sources import SourceSettings
-from flexsky.connectors.paginators import PAGINATORS
+from flexsky.connectors.json_api.paginators import PAGINATORS
 from flexsky.errors import ConfigError
 
-DOCS = (Path(__file__).parents[2] / "docs" / "configuration.md").read_text(encoding="utf-8")
+DOCS = (Path(__file__).parents[2] / "docs/reference/configuration.md").read_text(encoding="utf-8")
 SOURCE = '[sources.s]\nurl = "http://127.0.0.1/list"\n'
 API = SOURCE + 'order = "asc"\nvalue = "v"\n'
 

@@ -49,4 +49,4 @@ def source(serve, configure):
 
 @pytest.fixture
 def no_back_off(monkeypatch):
-    monkeypatch.setattr("flexsky.coordinator.source.back_off", lambda retries: 0)
+    monkeypatch.setattr("flexsky.fetching.source.back_off", lambda retries: 0)

@@ -1,9 +1,9 @@
-"""The very TOML blocks of docs/recipes.md, aimed at a test's own server."""
+"""The very TOML blocks of docs/guides/recipes.md, aimed at a test's own server."""
 
 import re
 from pathlib import Path
 
-_PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text(encoding="utf-8")
+_PAGE = (Path(__file__).parents[2] / "docs/guides/recipes.md").read_text(encoding="utf-8")
 RECIPES = {
     re.match(r"\[sources\.(\w+)\]", block)[1]: block
     for block in re.findall(r"```toml\n(.*?)```", _PAGE, re.DOTALL)

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from flexsky.connectors.base import Page, PageRequest, Refused, SourceUnavailable
-from flexsky.coordinator.cache import StaleCache
-from flexsky.coordinator.snapshot import PageCache
-from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.fetching.cache import StaleCache
+from flexsky.fetching.snapshot import PageCache
+from flexsky.fetching.source import Source, SourceOptions
 from tests.connectors.mock import Meter, OverBudget, ask
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from flexsky.coordinator.probe import probe
+from flexsky.diagnose.probe import probe
 from flexsky.errors import SourceError
 from tests.connectors.mock import ask, read_all
 from tests.connectors.recipes import VIEW, recipe

@@ -8,10 +8,10 @@ import httpx
 import pytest
 
 from flexsky.connectors.base import PageRequest, SourceUnavailable
-from flexsky.connectors.statuses import refusal
-from flexsky.coordinator import throttle
-from flexsky.coordinator.source import back_off
+from flexsky.connectors.http.statuses import refusal
 from flexsky.errors import SourceError
+from flexsky.fetching import throttle
+from flexsky.fetching.source import back_off
 from tests.connectors.mock import Meter, OverBudget, Wire, in_turn, read_all, reply
 
 pytestmark = pytest.mark.usefixtures("no_back_off")

@@ -11,9 +11,9 @@ import zlib
 import httpx
 import pytest
 
-from flexsky.connectors import connections
 from flexsky.connectors.base import PageRequest, SourceUnavailable, TransientError
-from flexsky.connectors.http import HttpClient, proxy_for
+from flexsky.connectors.http import connections
+from flexsky.connectors.http.client import HttpClient, proxy_for
 from flexsky.connectors.native import NativeConnector
 from flexsky.errors import SourceError
 from tests.connectors.mock import Wire, in_turn, reply
@@ -197,7 +197,7 @@ async def test_an_untrusted_certificate_is_not_retried(serve, certificate):
 
 async def test_a_proxy_gets_the_whole_url(serve, monkeypatch):
     origin, proxy = await serve(in_turn(reply(b"direct"))), await serve(in_turn(reply(b"proxied")))
-    monkeypatch.setattr("flexsky.connectors.http.proxy_for", lambda url: proxy.url)
+    monkeypatch.setattr("flexsky.connectors.http.client.proxy_for", lambda url: proxy.url)
     client = HttpClient(origin.url, {}, LIMIT)
     assert (await client.send(f"{origin.url}/list")).body == b"proxied"
     assert proxy.requests[0].target == f"{origin.url}/list"

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from flexsky.config.sources import SourceSettings
 from flexsky.connectors.base import PageRequest
-from flexsky.connectors.http import Reply
+from flexsky.connectors.http.client import HttpReply
+from flexsky.connectors.json_api.paginators import PAGINATORS
+from flexsky.connectors.json_api.paths import JsonPath
 from flexsky.connectors.native import read_page
-from flexsky.connectors.paginators import PAGINATORS
-from flexsky.connectors.paths import JsonPath
 from flexsky.connectors.values import read_fields, read_ids, read_values
 from flexsky.errors import SourceError
 
@@ -28,7 +28,7 @@ def json_api_reader(paginator):
     settings |= {"fields": {"f": "f", "g": "abs(f)"}, "total": "total", "paginator": paginator}
     connector = SourceSettings.model_validate(settings).connector(10**6)
     return lambda body: connector.read_page(
-        PageRequest(10, offset=1), Reply("http://127.0.0.1/", httpx.Headers(), body)
+        PageRequest(10, offset=1), HttpReply("http://127.0.0.1/", httpx.Headers(), body)
     )
 
 

@@ -6,7 +6,7 @@ import itertools
 import pytest
 
 from flexsky.connectors.base import PageRequest, SourceUnavailable
-from flexsky.connectors.paginators import PAGINATORS
+from flexsky.connectors.json_api.paginators import PAGINATORS
 from flexsky.errors import SourceError
 from tests.connectors.apis import APIS, ROWS, SIZED, make_rows
 from tests.connectors.mock import Meter, ask, in_turn, read_all, reply

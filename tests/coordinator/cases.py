@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from flexsky.engine.region import build_region
 from flexsky.query import parse_query
+from flexsky.weights.region import build_region
 from tests.support import oracle
 from tests.support.fakes import FakeList, as_sources
 

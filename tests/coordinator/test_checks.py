@@ -7,9 +7,9 @@ import pytest
 
 from flexsky.connectors.base import Page
 from flexsky.coordinator.limits import Limits
-from flexsky.coordinator.snapshot import PageCache
-from flexsky.coordinator.source import Source, SourceOptions
 from flexsky.errors import QueryError, SourceError
+from flexsky.fetching.snapshot import PageCache
+from flexsky.fetching.source import Source, SourceOptions
 from flexsky.query import parse_query
 from tests.support.fakes import FakeList, as_sources, ask, stream
 

@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from flexsky.coordinator.join import IdIndex
+from flexsky.coordinator.reading.ids import IdIndex
 
 
 @pytest.mark.parametrize("seed", range(30))

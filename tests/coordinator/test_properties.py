@@ -4,7 +4,8 @@ from random import Random
 
 import pytest
 
-from flexsky.engine import counting, dominance, engine, planner
+from flexsky.engine import counting, dominance, engine
+from flexsky.engine.planning import planner
 from flexsky.results import Confirmed, Progress
 from tests.coordinator.cases import random_case
 from tests.support.fakes import ask, stream

@@ -10,9 +10,9 @@ import pytest
 
 from flexsky.connectors.base import SourceUnavailable
 from flexsky.coordinator.limits import Limits
-from flexsky.coordinator.snapshot import PageCache
-from flexsky.coordinator.source import Source, SourceOptions
 from flexsky.errors import SourceError
+from flexsky.fetching.snapshot import PageCache
+from flexsky.fetching.source import Source, SourceOptions
 from flexsky_sources.generate import generate
 from tests.support.fakes import FakeList, as_sources, ask, stream
 

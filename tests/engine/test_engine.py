@@ -6,9 +6,9 @@ from itertools import count
 import numpy as np
 import pytest
 
+from flexsky.engine.costs import ListCosts
 from flexsky.engine.engine import Engine
-from flexsky.engine.ranked_list import RankedList
-from flexsky.engine.region import build_region
+from flexsky.weights.region import build_region
 from flexsky_sources.generate import generate
 
 
@@ -21,7 +21,7 @@ def engine_for(table, k, checkpoint=lambda: None):
     region = build_region(names, weights=None, spread="full", constraints=[], max_corners=99)
     engine = Engine(region, k, "worst", checkpoint)
     for index in range(len(names)):
-        engine.describe(index, RankedList(bounds=(Decimal(0), Decimal(1))))
+        engine.describe(index, ListCosts(bounds=(Decimal(0), Decimal(1))))
     return engine
 
 

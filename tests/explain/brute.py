@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from math import lcm
 
-from flexsky.engine.explain import explain
+from flexsky.explain import explain
 from tests.support.oracle import exact, nd_k
 from tests.weights.brute import dot, scaled_to_integers, vertices
 

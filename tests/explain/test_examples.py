@@ -4,9 +4,9 @@ from math import sqrt
 
 import pytest
 
-from flexsky.engine.explain import Explanation, TooLarge, explain, sampling
-from flexsky.engine.explain.contest import Contest
-from flexsky.engine.region import build_region
+from flexsky.explain import Explanation, TooLarge, explain, sampling
+from flexsky.explain.contest import Contest
+from flexsky.weights.region import build_region
 from tests.explain.brute import as_read, explained, ranks
 from tests.support.oracle import exact
 

@@ -7,10 +7,10 @@ import highspy
 import numpy as np
 import pytest
 
-import flexsky.engine.explain
-from flexsky.engine.explain import conflicts
-from flexsky.engine.region import build_region
+import flexsky.explain
 from flexsky.errors import QueryError
+from flexsky.explain import conflicts
+from flexsky.weights.region import build_region
 from tests.explain.brute import as_read, best_rank, explained, ranks, shares_on_line
 from tests.support.oracle import dominates, scores
 from tests.weights.brute import dot, random_preferences
@@ -99,7 +99,7 @@ def test_six_lists():
 
 @pytest.fixture
 def without_boxes(monkeypatch):
-    monkeypatch.setattr(flexsky.engine.explain, "_MOST_BOX_DIMENSIONS", 0)
+    monkeypatch.setattr(flexsky.explain, "_MOST_BOX_DIMENSIONS", 0)
 
 
 @pytest.mark.parametrize("kind", [ties, one_plane, scattered])

@@ -21,9 +21,9 @@ from flexsky import (
     SourceInfo,
 )
 from flexsky.api.app import create_app
-from flexsky.client.sse import EventParser
 from flexsky.connectors.generator import GeneratorConnector
-from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.fetching.source import Source, SourceOptions
+from flexsky.library.client.sse import EventParser
 from tests.support.servers import free_port, serve_app
 
 TOKEN = "a-token-for-these-tests"

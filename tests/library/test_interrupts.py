@@ -9,7 +9,7 @@ import time
 import pytest
 
 from flexsky import Client
-from flexsky.blocking import wait_for
+from flexsky.library.blocking import wait_for
 
 
 @pytest.fixture

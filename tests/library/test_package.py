@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 
 import flexsky
-from flexsky.keywords import BudgetSpec
+from flexsky.library.keywords import BudgetSpec
 from flexsky.query import Budget, ListRef, Query
 
 WEB_STACK = {"fastapi", "starlette", "uvicorn"}

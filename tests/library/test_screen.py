@@ -5,10 +5,10 @@ import random
 import numpy as np
 import pytest
 
-from flexsky import frames, ndk
-from flexsky.engine.region import build_region
-from flexsky.frames.screen import contenders
-from flexsky.keywords import build_query
+from flexsky.library import frames, ndk
+from flexsky.library.frames.screen import contenders
+from flexsky.library.keywords import build_query
+from flexsky.weights.region import build_region
 from tests.support import oracle
 
 

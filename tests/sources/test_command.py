@@ -111,6 +111,6 @@ def test_no_message_about_a_wrong_address_holds_the_password(url):
 )
 def test_a_missing_driver_says_how_to_install_it(monkeypatch, extra, driver, flag):
     monkeypatch.setitem(sys.modules, driver, None)
-    monkeypatch.delitem(sys.modules, f"flexsky_sources.backends.{extra}", raising=False)
+    monkeypatch.delitem(sys.modules, f"flexsky_sources.databases.{extra}", raising=False)
     said = refusal(f"{extra}://127.0.0.1:{free_port()}", flag, "t")
     assert f'pip install ".[{extra}]"' in said

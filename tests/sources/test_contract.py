@@ -7,7 +7,7 @@ import pytest
 
 from flexsky_sources.backends.generated import generated_lists
 from flexsky_sources.backends.table import table_lists
-from flexsky_sources.backends.urls import sorted_set_lists, sql_table_lists
+from flexsky_sources.databases.urls import sorted_set_lists, sql_table_lists
 from flexsky_sources.errors import DataError
 from flexsky_sources.generate import generate
 from flexsky_sources.tables import read_table

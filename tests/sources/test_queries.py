@@ -14,7 +14,7 @@ from flexsky.query import Query
 from flexsky_sources.app import create_app
 from flexsky_sources.backends.generated import generated_lists
 from flexsky_sources.backends.table import table_lists
-from flexsky_sources.backends.urls import sorted_set_lists, sql_table_lists
+from flexsky_sources.databases.urls import sorted_set_lists, sql_table_lists
 from flexsky_sources.generate import generate
 from flexsky_sources.tables import read_table
 from tests.sources.fusion import fuse, ranking, top_with_ties, write_runs
@@ -108,7 +108,7 @@ async def test_a_restart_with_other_data_does(configured):
 
 
 async def test_the_source_in_the_docs_speaks_the_protocol(configured):
-    page = (Path(__file__).parents[2] / "docs/protocol.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/protocol.md").read_text(encoding="utf-8")
     module = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], module)
     with serve_app(module["app"]) as url:

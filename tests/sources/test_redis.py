@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 import redis
 
-from flexsky_sources.backends.urls import sorted_set_lists
+from flexsky_sources.databases.urls import sorted_set_lists
 from flexsky_sources.errors import DataError
 from tests.sources.databases import PASSWORD, run_redis
 from tests.sources.reading import rows_of

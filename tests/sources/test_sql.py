@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from flexsky_sources.backends.sqlite import Sqlite
-from flexsky_sources.backends.urls import sql_table_lists
+from flexsky_sources.databases.sqlite import Sqlite
+from flexsky_sources.databases.urls import sql_table_lists
 from flexsky_sources.errors import DataError
 from tests.sources.reading import rows_of
 

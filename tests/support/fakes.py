@@ -7,7 +7,7 @@ from flexsky.connectors.base import Page
 from flexsky.connectors.values import read_values
 from flexsky.coordinator.limits import Limits
 from flexsky.coordinator.run import answer, run_query
-from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.fetching.source import Source, SourceOptions
 from flexsky.query import parse_query
 
 

@@ -10,8 +10,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from flexsky_sources.tables.flat_records import read_flat_records
-from flexsky_sources.tables.records import read_records
+from flexsky_sources.tables.formats.flat_records import read_flat_records
+from flexsky_sources.tables.formats.records import read_records
 from tests.tables.exact import decimals, meaning, refused
 
 

@@ -9,10 +9,10 @@ from urllib.parse import quote
 
 from flexsky.connectors.base import Page
 from flexsky.connectors.values import read_values
-from flexsky.coordinator.source import Source, SourceOptions
 from flexsky.demo.services import CARS
 from flexsky.errors import SourceError
-from flexsky.local import table_sources
+from flexsky.fetching.source import Source, SourceOptions
+from flexsky.library.tables import table_sources
 from flexsky_sources.tables import read_table
 
 STATION = {"a": 3, "d": 4, "h": 5, "f": 6, "e": 6, "c": 7, "b": 8, "i": 8, "g": 9}

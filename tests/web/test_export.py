@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from flexsky.api.app import create_app
-from flexsky.coordinator.source import Source, SourceOptions
+from flexsky.fetching.source import Source, SourceOptions
 from tests.support.servers import serve_app
 from tests.support.system import require_program
 from tests.web.browser import column, names, settle

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flexsky.engine.constraints import parse_constraint
-from flexsky.engine.region import build_region
 from flexsky.errors import QueryError
+from flexsky.weights.constraints import parse_constraint
+from flexsky.weights.region import build_region
 
 
 def rows(text, names="abc"):

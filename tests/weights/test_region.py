@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from flexsky.engine.region import build_region
 from flexsky.errors import QueryError
+from flexsky.weights.region import build_region
 from tests.weights.brute import dot, random_preferences, vertices
 
 MANY = [f"x{at}" for at in range(16)]
@@ -73,8 +73,8 @@ def test_corners_are_those_of_the_definition(size, cases, monkeypatch):
         assert sum(found.centre) == 1
         assert all(dot(row, found.centre) >= 0 for row in rows), arguments
         with monkeypatch.context() as as_for_many_lists:
-            as_for_many_lists.setattr("flexsky.engine.region._FEW_LISTS", 0)
-            as_for_many_lists.setattr("flexsky.engine.corners._SMALL", 0)
+            as_for_many_lists.setattr("flexsky.weights.region._FEW_LISTS", 0)
+            as_for_many_lists.setattr("flexsky.weights.corners._SMALL", 0)
             assert build_region(**arguments) == found, arguments
 
 

@@ -19,7 +19,7 @@ from flexsky.api.page import PageFiles
 from flexsky.api.problems import problem_for
 from flexsky.api.queries import QueryEndpoint
 from flexsky.config.server import ServerSettings
-from flexsky.coordinator.source import Source
+from flexsky.fetching.source import Source
 
 _DEFAULTS = ServerSettings()
 

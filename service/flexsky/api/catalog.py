@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import msgspec
 from pydantic import WithJsonSchema
 
-from flexsky.coordinator.source import Source
+from flexsky.fetching.source import Source
 from flexsky.vocabulary import Order, Scale
 
 Bound = Annotated[Decimal, WithJsonSchema({"type": "number"})]

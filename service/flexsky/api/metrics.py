@@ -15,7 +15,7 @@ from prometheus_client import (
 from prometheus_client.multiprocess import MultiProcessCollector
 
 from flexsky.api.record import Outcome
-from flexsky.coordinator.source import Attempt
+from flexsky.fetching.source import Attempt
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 SHARED_DIRECTORY = "PROMETHEUS_MULTIPROC_DIR"  # the variable that says where workers keep counts

@@ -11,10 +11,10 @@ from flexsky.api.body import decode_query, read_body
 from flexsky.api.metrics import Metrics
 from flexsky.api.problems import SHUTTING_DOWN, Refusal, problem_for
 from flexsky.api.record import QueryRecord
-from flexsky.api.replies import Reply, StreamReply, wants_stream
+from flexsky.api.replies import JsonReply, StreamReply, wants_stream
 from flexsky.config.server import ServerSettings
 from flexsky.coordinator.run import run_query
-from flexsky.coordinator.source import Source
+from flexsky.fetching.source import Source
 from flexsky.query import Query
 from flexsky.results import Result
 
@@ -34,7 +34,7 @@ class QueryEndpoint:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope, receive)
         record = QueryRecord()
-        form = StreamReply if wants_stream(request.headers) else Reply
+        form = StreamReply if wants_stream(request.headers) else JsonReply
         reply = form(send, record.id, self._settings)
         try:
             await self._respond(request, reply, record)
@@ -51,7 +51,7 @@ class QueryEndpoint:
                 while self._running:
                     await asyncio.sleep(0.01)
 
-    async def _respond(self, request: Request, reply: Reply, record: QueryRecord) -> None:
+    async def _respond(self, request: Request, reply: JsonReply, record: QueryRecord) -> None:
         try:
             record.query = decode_query(await read_body(request, self._settings))
             with self._slot():
@@ -67,7 +67,7 @@ class QueryEndpoint:
         if record.problem:
             await reply.fail(record.problem)
 
-    async def _run(self, query: Query, reply: Reply) -> Result:
+    async def _run(self, query: Query, reply: JsonReply) -> Result:
         events = run_query(query, self._sources, self._limits, eager=reply.streams)
         async with aclosing(events):
             while not isinstance(event := await anext(events), Result):
@@ -86,7 +86,7 @@ class QueryEndpoint:
             self._running -= 1
 
     @asynccontextmanager
-    async def _while_connected(self, receive: Receive, reply: Reply) -> AsyncIterator[None]:
+    async def _while_connected(self, receive: Receive, reply: JsonReply) -> AsyncIterator[None]:
         """Cancel the block, and with it the query's reads, when the client goes away."""
         deadline = asyncio.timeout(None)
 

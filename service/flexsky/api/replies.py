@@ -38,7 +38,7 @@ def wants_stream(headers: Headers) -> bool:
     return stream > 0 and stream >= quality.get("application/json", 0)
 
 
-class Reply:
+class JsonReply:
     """Sends the result alone, as one JSON document."""
 
     streams = False
@@ -84,7 +84,7 @@ class Reply:
             raise ClientDisconnect from None
 
 
-class StreamReply(Reply):
+class StreamReply(JsonReply):
     """Starts with the first event, so that a query refused before it still gets its status."""
 
     streams = True

@@ -13,8 +13,8 @@ from flexsky.errors import ConfigError, suggest
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from flexsky.coordinator.probe import Probe
-    from flexsky.coordinator.source import Source
+    from flexsky.diagnose.probe import Probe
+    from flexsky.fetching.source import Source
 
 # Its lost rows need not come with a repeat, or fall within the pages that are read here.
 _DATASETTE_ADVICE = (
@@ -79,7 +79,7 @@ def command(config: str, names: Sequence[str], pages: int) -> None:
 async def _probe_all(sources: Sequence[Source], pages: int) -> list[Probe]:
     import asyncio
 
-    from flexsky.coordinator.probe import probe
+    from flexsky.diagnose.probe import probe
 
     try:
         return await asyncio.gather(*(probe(source, pages) for source in sources))
@@ -120,7 +120,7 @@ def _paging(found: Probe) -> str:
 
 
 def _show_overlaps(probes: Sequence[Probe]) -> None:
-    from flexsky.coordinator.overlap import overlap
+    from flexsky.diagnose.overlap import overlap
 
     if len(probes) < 2:
         return

@@ -6,16 +6,16 @@ from typing import Any
 
 import click
 
-from flexsky.blocking import wait_for
 from flexsky.cli.output.progress import is_watched, progress_bars
 from flexsky.cli.output.sheet import Answer, file_value
 from flexsky.cli.query_flags import ListFlag, with_list_names
 from flexsky.cli.terminal import plain
 from flexsky.coordinator.limits import LOCAL_LIMITS
 from flexsky.coordinator.run import run_query
-from flexsky.coordinator.source import Source
 from flexsky.errors import QueryError, suggest
-from flexsky.local import label_column, table_sources
+from flexsky.fetching.source import Source
+from flexsky.library.blocking import wait_for
+from flexsky.library.tables import label_column, table_sources
 from flexsky.query import Query, parse_query
 from flexsky.results import Result
 from flexsky_sources.ranking import exact_value

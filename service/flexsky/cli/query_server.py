@@ -9,9 +9,9 @@ from flexsky.cli.output.progress import progress_bars
 from flexsky.cli.output.sheet import Answer
 from flexsky.cli.query_flags import ListFlag, match_name, with_list_names
 from flexsky.cli.terminal import plain
-from flexsky.client import Client, SourceInfo
 from flexsky.errors import QueryError, ServerError, suggest
-from flexsky.keywords import ListSpec
+from flexsky.library.client import Client, SourceInfo
+from flexsky.library.keywords import ListSpec
 from flexsky.results import Result
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from starlette.types import ASGIApp
 
     from flexsky.config.server import ServerSettings
-    from flexsky.coordinator.source import Source
+    from flexsky.fetching.source import Source
     from flexsky_sources.tables import ReadOptions, Table
 
 _USUAL_CONFIG = "flexsky.toml"
@@ -156,7 +156,7 @@ def _table(
     """Read the file once, so that every worker serves the same rows."""
     from flexsky.api.catalog import first_query
     from flexsky.config.server import ServerSettings
-    from flexsky.local import table_sources
+    from flexsky.library.tables import table_sources
     from flexsky_sources.tables import read_table
 
     table = read_table(file, options)

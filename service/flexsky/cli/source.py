@@ -144,7 +144,7 @@ def command(
 
 
 def _open_lists(data: dict[str, Any]) -> "dict[str, Backend]":
-    from flexsky_sources.backends import urls
+    from flexsky_sources.databases import urls
 
     location = data["location"]
     columns = {name: data[name] for name in _COLUMN_OPTIONS}

@@ -9,10 +9,10 @@ from pydantic_core import ErrorDetails
 from flexsky.config.file import expand_variables, read_toml
 from flexsky.config.server import ServerSettings
 from flexsky.config.sources import SourceSettings
-from flexsky.connectors.paginators import PAGINATORS
-from flexsky.coordinator.snapshot import PageCache
-from flexsky.coordinator.source import Source
+from flexsky.connectors.json_api.paginators import PAGINATORS
 from flexsky.errors import ConfigError, suggest
+from flexsky.fetching.snapshot import PageCache
+from flexsky.fetching.source import Source
 
 
 class Config(BaseModel):

@@ -8,16 +8,16 @@ import httpx
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from flexsky.connectors.base import Connector
-from flexsky.connectors.json_api import JsonApiConnector, Layout
+from flexsky.connectors.http.template import PLACEHOLDER, Slot, Template, encode_json, kind_of
+from flexsky.connectors.json_api.connector import JsonApiConnector, Layout
+from flexsky.connectors.json_api.paginators import AnyPaginator
+from flexsky.connectors.json_api.paginators.counting import Offset
+from flexsky.connectors.json_api.paginators.following import Auto, SinglePage
+from flexsky.connectors.json_api.paths import JsonPath, PathSetting
 from flexsky.connectors.native import PROTOCOL_PARAMS, NativeConnector
-from flexsky.connectors.paginators import AnyPaginator
-from flexsky.connectors.paginators.counting import Offset
-from flexsky.connectors.paginators.following import Auto, SinglePage
-from flexsky.connectors.paths import JsonPath, PathSetting
-from flexsky.connectors.template import PLACEHOLDER, Slot, Template, encode_json, kind_of
 from flexsky.connectors.values import read_range
-from flexsky.coordinator.source import SourceOptions
 from flexsky.errors import SourceError, suggest
+from flexsky.fetching.source import SourceOptions
 from flexsky.vocabulary import Order, Scale
 
 Count = Annotated[int, Field(ge=1)]

@@ -63,7 +63,7 @@ class _Reading:
 
 
 @dataclass(frozen=True, slots=True)
-class _Cursor:
+class _Bookmark:
     reading: _Reading
     pages: int
 
@@ -78,19 +78,19 @@ class GeneratorConnector:
 
     async def fetch(self, request: PageRequest) -> Page:
         cursor = request.cursor
-        if not isinstance(cursor, _Cursor):
-            cursor = _Cursor(_Reading(partial(self._pages, **request.params)), 0)
+        if not isinstance(cursor, _Bookmark):
+            cursor = _Bookmark(_Reading(partial(self._pages, **request.params)), 0)
             self._readings.append(cursor.reading)
         reading = cursor.reading
         if not reading.rows and not await reading.advance():
             return Page([], np.empty(0), next=None, total=self._total)
         rows = [reading.rows.popleft() for _ in range(min(request.limit, len(reading.rows)))]
-        return self._page(rows, _Cursor(reading, cursor.pages + 1))
+        return self._page(rows, _Bookmark(reading, cursor.pages + 1))
 
     async def aclose(self) -> None:
         await asyncio.gather(*(reading.aclose() for reading in self._readings))
 
-    def _page(self, rows: list[Row], following: _Cursor) -> Page:
+    def _page(self, rows: list[Row], following: _Bookmark) -> Page:
         shown = [_fields(row) for row in rows]
         ids = read_ids([row[0] for row in rows])
         values, long_values = read_values(ids, [row[1] for row in rows])

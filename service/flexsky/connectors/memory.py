@@ -21,7 +21,7 @@ class MemoryConnector:
         filters = {name: text for name, text in request.params.items() if text}
         try:
             page = await self._backend.page(
-                wire.PageRequest(request.limit, order, offset=request.offset, filters=filters)
+                wire.WireRequest(request.limit, order, offset=request.offset, filters=filters)
             )
         except BadRequest as error:
             raise QueryError(str(error), field="sources") from None

@@ -11,8 +11,8 @@ from typing import Annotated, Any
 import msgspec
 
 from flexsky.connectors.base import Page, PageRequest
-from flexsky.connectors.http import MAX_PAGE_BYTES, HttpClient
-from flexsky.connectors.template import Template
+from flexsky.connectors.http.client import MAX_PAGE_BYTES, HttpClient
+from flexsky.connectors.http.template import Template
 from flexsky.connectors.values import (
     IntegerId,
     parse_json,
@@ -29,7 +29,7 @@ PROTOCOL_PARAMS = {"limit", "cursor", "offset", "order"}
 _INLINE_BYTES = 512 * 1024  # a larger page is parsed in a thread, to keep the event loop turning
 
 
-class _Document(msgspec.Struct):
+class _SentPage(msgspec.Struct):
     """A page as it is sent. Numbers stay text until they can be read exactly."""
 
     ids: list[Any]
@@ -44,14 +44,14 @@ class _Document(msgspec.Struct):
     fields: dict[str, list[Any]] | None = None
 
 
-class _NumberedDocument(_Document):
+class _NumberedPage(_SentPage):
     """Integer ids are checked as they are decoded, which saves a pass over them."""
 
     ids: list[IntegerId]
 
 
-_DECODER = msgspec.json.Decoder(_Document)
-_NUMBERED_DECODER = msgspec.json.Decoder(_NumberedDocument)
+_DECODER = msgspec.json.Decoder(_SentPage)
+_NUMBERED_DECODER = msgspec.json.Decoder(_NumberedPage)
 
 
 class NativeConnector:
@@ -90,7 +90,7 @@ class NativeConnector:
 def read_page(body: bytes) -> Page:
     """Decode one page of the source protocol, or raise a `SourceError` that says what is wrong."""
     document = _decode(body.removeprefix(codecs.BOM_UTF8))
-    ids = document.ids if isinstance(document, _NumberedDocument) else read_ids(document.ids)
+    ids = document.ids if isinstance(document, _NumberedPage) else read_ids(document.ids)
     values, long_values = read_json_values(ids, bytes(document.values))
     return Page(
         ids=ids,
@@ -112,7 +112,7 @@ def _read_range(text: bytes) -> tuple[Decimal, Decimal] | None:
     return read_range(parse_json(text))
 
 
-def _decode(body: bytes) -> _Document:
+def _decode(body: bytes) -> _SentPage:
     try:
         with suppress(msgspec.ValidationError):
             return _NUMBERED_DECODER.decode(body)

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from flexsky.coordinator.limits import Limits
-from flexsky.coordinator.source import Source
 from flexsky.errors import QueryError, suggest
+from flexsky.fetching.source import Source
 from flexsky.query import ListRef, Query
 from flexsky.vocabulary import Order, Scale
 
 
 @dataclass(frozen=True, slots=True)
-class ListSpec:
+class ResolvedList:
     """One list of a query, with every choice made. No `order` means the source's own."""
 
     label: str
@@ -23,7 +23,7 @@ class ListSpec:
     field: str  # where the query names it
 
 
-def resolve(query: Query, sources: Mapping[str, Source], limits: Limits) -> list[ListSpec]:
+def resolve(query: Query, sources: Mapping[str, Source], limits: Limits) -> list[ResolvedList]:
     for field, asked, setting in (
         ("sources", len(query.sources), "max_lists"),
         ("constraints", len(query.constraints), "max_constraints"),
@@ -34,7 +34,7 @@ def resolve(query: Query, sources: Mapping[str, Source], limits: Limits) -> list
             amount = f"is {asked:,}" if field == "k" else f"has {asked:,} entries"
             raise QueryError(f"{field!r} {amount}, over the limit {setting} = {most}.", field=field)
 
-    specs: dict[str, ListSpec] = {}
+    specs: dict[str, ResolvedList] = {}
     for index, ref in enumerate(query.sources):
         field = f"sources.{index}"
         if ref.label in specs:
@@ -47,7 +47,7 @@ def resolve(query: Query, sources: Mapping[str, Source], limits: Limits) -> list
 
 def _resolve_list(
     ref: ListRef, scale: Scale | None, sources: Mapping[str, Source], field: str
-) -> ListSpec:
+) -> ResolvedList:
     if ref.name not in sources:
         raise QueryError(f"Unknown source {ref.name!r}. {suggest(ref.name, sources)}", field=field)
     source = sources[ref.name]
@@ -66,4 +66,4 @@ def _resolve_list(
             )
         params[name] = value if isinstance(value, str) else json.dumps(value)
     order, scale = ref.order or options.order, ref.scale or scale or options.scale
-    return ListSpec(ref.label, source, order, scale, params, field)
+    return ResolvedList(ref.label, source, order, scale, params, field)

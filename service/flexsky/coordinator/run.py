@@ -6,19 +6,19 @@ from contextlib import aclosing, suppress
 from functools import partial
 
 from flexsky.connectors.base import SourceUnavailable
+from flexsky.coordinator.answer.items import build_items
+from flexsky.coordinator.answer.outcome import conclude, progress
 from flexsky.coordinator.budget import Allowance, Spent
-from flexsky.coordinator.cache import StaleCache
-from flexsky.coordinator.items import build_items
 from flexsky.coordinator.limits import Limits
 from flexsky.coordinator.offload import compute
-from flexsky.coordinator.outcome import conclude, progress
-from flexsky.coordinator.reading import Reading
+from flexsky.coordinator.reading.loop import Reading
 from flexsky.coordinator.resolve import resolve
-from flexsky.coordinator.source import Source
-from flexsky.engine.region import build_region
 from flexsky.errors import SourceError
+from flexsky.fetching.cache import StaleCache
+from flexsky.fetching.source import Source
 from flexsky.query import Query
 from flexsky.results import Confirmed, Event, Result
+from flexsky.weights.region import build_region
 
 _PROGRESS_INTERVAL = 0.05
 _FIRST_PAGE_WAIT = 0.15

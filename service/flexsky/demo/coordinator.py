@@ -8,9 +8,9 @@ import httpx
 from flexsky.api.catalog import Example
 from flexsky.config.server import ServerSettings
 from flexsky.connectors.native import NativeConnector
-from flexsky.coordinator.source import Source, SourceOptions
 from flexsky.demo import services
 from flexsky.errors import FlexskyError
+from flexsky.fetching.source import Source, SourceOptions
 from flexsky.vocabulary import Order, Scale
 
 SETTINGS = ServerSettings(grace_seconds=0.5)  # Ctrl-C on a demo means now

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexsky.engine.arrays import Bools, Ints, with_room
-from flexsky.engine.ranked_list import WORST, RankedList
+from flexsky.engine.costs import WORST, ListCosts
 
 _UNSEEN, _DROPPED, _OPEN, _CONFIRMED = range(4)
 
@@ -13,7 +13,7 @@ _UNSEEN, _DROPPED, _OPEN, _CONFIRMED = range(4)
 class Buffer:
     """An object is a small whole number, its *slot*. It has no Python object of its own."""
 
-    def __init__(self, lists: Sequence[RankedList]) -> None:
+    def __init__(self, lists: Sequence[ListCosts]) -> None:
         self._lists = lists
         self._marks = np.full((len(lists), 1), WORST, np.int32)
         self._states = np.zeros(1, np.int8)  # the last stays unseen, and stands for all later slots

@@ -20,12 +20,12 @@ from flexsky.engine.arrays import (
     smallest,
 )
 from flexsky.engine.buffer import Buffer
+from flexsky.engine.costs import WORST, ListCosts
 from flexsky.engine.dominance import Judge
 from flexsky.engine.front import Front
-from flexsky.engine.ranked_list import WORST, RankedList
-from flexsky.engine.region import Region
 from flexsky.engine.scoring import Scorer
 from flexsky.vocabulary import Missing
+from flexsky.weights.region import Region
 
 _FEW_SCORES = 20_000  # a buffer with no more corner scores than this is swept in about 1 ms
 _WITNESSES = 8  # for each list
@@ -43,7 +43,7 @@ class Engine:
         self, region: Region, k: int, missing: Missing, checkpoint: Checkpoint = lambda: None
     ) -> None:
         self.region, self.k = region, k
-        self.lists = [RankedList() for _ in region.names]
+        self.lists = [ListCosts() for _ in region.names]
         self.buffer = Buffer(self.lists)
         self.corners = Scorer(self.lists, region.corners)
         self.centre = Scorer(self.lists, [region.centre])
@@ -81,7 +81,7 @@ class Engine:
             return self._unended
         return self.relevant & [ranked.uncertain for ranked in self.lists]
 
-    def describe(self, index: int, ranked: RankedList) -> None:
+    def describe(self, index: int, ranked: ListCosts) -> None:
         """Say what kind of list this is, before its first rows."""
         self.lists[index] = ranked
         self._offer(self.buffer.members)

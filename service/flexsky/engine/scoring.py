@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from flexsky.engine.arrays import Bools, Checkpoint, Floats, Ints, columns_with_any
-from flexsky.engine.ranked_list import RankedList
+from flexsky.engine.costs import ListCosts
 
 # Shrinking every weight by a power of two changes no comparison, and no sum can then overflow.
 HEADROOM = 2.0**-32
@@ -19,7 +19,7 @@ _BLOCK = 8_192  # bounds at once: fresh memory for larger temporaries costs more
 class Scorer:
     """Bounds are the columns of an array of marks, which has one row for each list."""
 
-    def __init__(self, lists: Sequence[RankedList], corners: Sequence[Sequence[Fraction]]) -> None:
+    def __init__(self, lists: Sequence[ListCosts], corners: Sequence[Sequence[Fraction]]) -> None:
         self._lists = lists
         self._corners = corners
         self.weights: Floats = np.array(corners, float) * HEADROOM

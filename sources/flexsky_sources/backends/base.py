@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from flexsky_sources.errors import DataError
-from flexsky_sources.wire import PAGING_PARAMETERS, Order, Page, PageRequest
+from flexsky_sources.wire import PAGING_PARAMETERS, Order, WirePage, WireRequest
 
 
 class Backend(Protocol):
@@ -21,7 +21,7 @@ class Backend(Protocol):
     def version(self) -> str | None:
         """Changes whenever the rows do. None where that cannot be told."""
 
-    async def page(self, request: PageRequest) -> Page:
+    async def page(self, request: WireRequest) -> WirePage:
         """Raises `BadRequest`, `Unavailable`, or `DataError` for a row that cannot be ranked."""
 
     def close(self) -> None: ...

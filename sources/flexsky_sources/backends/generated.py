@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexsky_sources.backends.base import Backend
-from flexsky_sources.backends.memory import MemoryList, Rows
+from flexsky_sources.backends.memory import MemoryList, SharedColumns
 from flexsky_sources.column import Column
 from flexsky_sources.errors import DataError
 from flexsky_sources.generate import Distribution, generate
@@ -24,7 +24,7 @@ def generated_lists(
         values = dict(zip(names, generate(kind, rows, dims, seed).T, strict=True))
     except MemoryError:
         raise DataError(f"{rows:,} rows of {dims} columns do not fit in memory.") from None
-    shared = Rows(np.arange(1, rows + 1))
+    shared = SharedColumns(np.arange(1, rows + 1))
     return {
         name: MemoryList(shared, Column(name, values[name].copy()), bounds=(0, 1))
         for name in chosen

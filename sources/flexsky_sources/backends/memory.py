@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from flexsky_sources.column import Column
 from flexsky_sources.errors import BadRequest
 from flexsky_sources.ranking import rank_rows
-from flexsky_sources.wire import Number, Order, Page, PageRequest, encode
+from flexsky_sources.wire import Number, Order, WirePage, WireRequest, encode
 
 Texts = Sequence[str | None]
 
 
-class Rows:
+class SharedColumns:
     """What the lists over one table share: ids, fields to show, and columns to filter by.
 
     With `ids_repeat`, an id is unique only among rows that agree on every filter.
@@ -64,7 +64,7 @@ class MemoryList:
 
     def __init__(
         self,
-        rows: Rows,
+        rows: SharedColumns,
         column: Column,
         *,
         order: Order = "asc",
@@ -85,12 +85,12 @@ class MemoryList:
         content.update(encode(sorted(self._column.long_values.items())))
         return content.hexdigest()[:16]
 
-    async def page(self, request: PageRequest) -> Page:
+    async def page(self, request: WireRequest) -> WirePage:
         ranked = self._chosen(request.order, tuple(request.filters.items()))
         start = request.position()
         stop = start + request.limit
         rows = ranked[start:stop]
-        return Page(
+        return WirePage(
             ids=self._rows.ids[rows].tolist(),
             values=self._values(rows),
             next=str(stop) if stop < len(ranked) else None,

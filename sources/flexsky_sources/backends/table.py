@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from flexsky_sources.backends.base import Backend, check_filters
-from flexsky_sources.backends.memory import MemoryList, Rows, Texts
+from flexsky_sources.backends.memory import MemoryList, SharedColumns, Texts
 from flexsky_sources.errors import DataError
 from flexsky_sources.tables import Table
 from flexsky_sources.wire import Order
@@ -36,7 +36,7 @@ def table_lists(
     else:
         written = _ids_within_lists(table, id, filter_texts) if filter_texts else table.ids(id)
         ids = np.array(written, object)
-    rows = Rows(
+    rows = SharedColumns(
         ids,
         fields={name: table.texts(name) for name in map(table.resolve, fields)},
         filters=filter_texts,

@@ -9,7 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from flexsky_sources.errors import DataError
-from flexsky_sources.tables.cells import BadCell
+from flexsky_sources.tables.cells.spelling import BadCell
+from flexsky_sources.tables.cells.values import ValueReader
 from flexsky_sources.tables.grid import Grid, quoted
 from flexsky_sources.tables.header import (
     ROWS_SEEN,
@@ -20,7 +21,6 @@ from flexsky_sources.tables.header import (
     top_rows,
 )
 from flexsky_sources.tables.options import ReadOptions
-from flexsky_sources.tables.values import ValueReader
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt|somme)\W*", re.IGNORECASE)
 

@@ -9,16 +9,16 @@ from pathlib import Path
 import polars as pl
 
 from flexsky_sources.errors import DataError
-from flexsky_sources.tables import records, trec
-from flexsky_sources.tables.delimited import read_delimited
 from flexsky_sources.tables.encoding import to_utf8
-from flexsky_sources.tables.flat_records import read_flat_records
+from flexsky_sources.tables.formats import records, trec
+from flexsky_sources.tables.formats.delimited import read_delimited
+from flexsky_sources.tables.formats.flat_records import read_flat_records
+from flexsky_sources.tables.formats.workbook import read_workbook
 from flexsky_sources.tables.grid import Grid, numbered
 from flexsky_sources.tables.header import name_columns
 from flexsky_sources.tables.layout import find_table
 from flexsky_sources.tables.options import ReadOptions
 from flexsky_sources.tables.table import Table
-from flexsky_sources.tables.workbook import read_workbook
 
 _GZIP = b"\x1f\x8b"
 _PARQUET = b"PAR1\x15"  # with the first byte of a page header, as a CSV may start with PAR1

@@ -8,11 +8,11 @@ import polars as pl
 
 from flexsky_sources.column import Column
 from flexsky_sources.errors import DataError
-from flexsky_sources.tables.cells import BadCell
+from flexsky_sources.tables.cells.spelling import BadCell
+from flexsky_sources.tables.cells.values import ValueReader
+from flexsky_sources.tables.formats.typed import as_text
 from flexsky_sources.tables.grid import Grid, quoted
 from flexsky_sources.tables.options import ReadOptions
-from flexsky_sources.tables.typed import as_text
-from flexsky_sources.tables.values import ValueReader
 
 _NAMES_SHOWN = 20
 

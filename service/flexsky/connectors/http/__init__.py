@@ -1,0 +1,1 @@
+"""HTTP to one source, whatever its pages look like."""

@@ -1,0 +1,1 @@
+"""Other people's sorted, paginated JSON APIs as ranked lists."""

@@ -1,0 +1,35 @@
+"""The ways that JSON APIs page their results, under the names that the dlt project gives them."""
+
+from typing import Annotated, get_args
+
+from pydantic import Field
+
+from flexsky.connectors.json_api.paginators.base import Paginator
+from flexsky.connectors.json_api.paginators.counting import Offset, PageNumber
+from flexsky.connectors.json_api.paginators.following import (
+    Auto,
+    Cursor,
+    HeaderCursor,
+    HeaderLink,
+    JsonLink,
+    SearchAfter,
+    SinglePage,
+)
+
+AnyPaginator = Annotated[
+    Auto
+    | JsonLink
+    | HeaderLink
+    | Cursor
+    | HeaderCursor
+    | SearchAfter
+    | Offset
+    | PageNumber
+    | SinglePage,
+    Field(discriminator="type"),
+]
+
+PAGINATORS: dict[str, type[Paginator]] = {
+    get_args(each.model_fields["type"].annotation)[0]: each
+    for each in get_args(get_args(AnyPaginator)[0])
+}

@@ -1,0 +1,1 @@
+"""Turns the engine's verdicts into items, warnings and a result."""

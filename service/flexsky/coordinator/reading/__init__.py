@@ -1,0 +1,1 @@
+"""Reads one query's lists: asks, checks what comes, and feeds the engine."""

@@ -1,0 +1,1 @@
+"""What `flexsky check` finds."""

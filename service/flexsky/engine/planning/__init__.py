@@ -1,0 +1,1 @@
+"""Chooses what to read next. A bad choice costs rows, never a result."""

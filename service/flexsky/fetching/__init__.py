@@ -1,0 +1,1 @@
+"""What outlives a query: each source's retries, rate and cache."""

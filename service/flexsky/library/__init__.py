@@ -1,0 +1,1 @@
+"""The Python edge: tables in memory, clients, and the caller's own generators."""

@@ -1,0 +1,1 @@
+"""The weight region: from weights, spread and constraints to exact corners."""

@@ -1,0 +1,1 @@
+"""Ranked lists over PostgreSQL, SQLite and Redis."""

@@ -1,0 +1,93 @@
+"""Opens the database that a URL names. No message repeats the URL, which may hold a password."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
+
+from flexsky_sources.backends.base import Backend
+from flexsky_sources.databases.sql import Database, sql_lists
+from flexsky_sources.databases.sqlite import Sqlite
+from flexsky_sources.errors import DataError
+
+Product = Literal["SQLite", "PostgreSQL", "Redis"]
+
+_PRODUCTS: dict[str, Product] = {
+    "sqlite": "SQLite",
+    "postgresql": "PostgreSQL",
+    "postgres": "PostgreSQL",
+    "redis": "Redis",
+    "rediss": "Redis",
+}
+# Two letters at least, since C:/ starts a path. SQLAlchemy's "+driver" is allowed and ignored.
+_URL = re.compile(r"(?P<scheme>[a-z][a-z0-9]+)(\+\w+)?:(?P<rest>/.*)", re.IGNORECASE | re.DOTALL)
+
+
+def product_of(location: str) -> Product | None:
+    """The kind of database that `location` names, or None if it is a file's path."""
+    url = _URL.fullmatch(location)
+    if url is None:
+        return None
+    product = _PRODUCTS.get(url["scheme"].lower())
+    if product is None or not url["rest"].startswith("///" if product == "SQLite" else "//"):
+        raise DataError("A database's URL starts with sqlite:///, postgresql:// or redis://.")
+    return product
+
+
+def sql_table_lists(
+    url: str,
+    table: str | None,
+    *,
+    id: str | None = None,
+    columns: Sequence[str] = (),
+    fields: Sequence[str] = (),
+    filters: Sequence[str] = (),
+    warn: Callable[[str], None],
+) -> dict[str, Backend]:
+    """Lists over a table of SQLite or PostgreSQL."""
+    database = _open_sql(url)
+    try:
+        return sql_lists(
+            database, table, id=id, columns=columns, fields=fields, filters=filters, warn=warn
+        )
+    except DataError:
+        database.close()
+        raise
+
+
+def sorted_set_lists(url: str, keys: Sequence[str]) -> dict[str, Backend]:
+    """Lists over sorted sets of Redis."""
+    with _extra("redis"):
+        from flexsky_sources.databases.redis import redis_lists
+    return redis_lists(_for_driver(url), keys)
+
+
+def _open_sql(url: str) -> Database:
+    if product_of(url) == "SQLite":
+        return Sqlite(Path(url.partition(":///")[2]).expanduser())
+    with _extra("postgres"):
+        from flexsky_sources.databases.postgres import Postgres
+    return Postgres(_for_driver(url))
+
+
+def _for_driver(url: str) -> str:
+    scheme, _, rest = url.partition("://")
+    credentials = rest.rpartition("@")[0]
+    if re.search("[@/?#]", credentials):
+        # A driver would take part of the password for the host, and name it in its error.
+        raise DataError(
+            "The URL is ambiguous. Write @ / ? # in a user, password or parameter "
+            "as %40 %2F %3F %23."
+        )
+    return f"{scheme.partition('+')[0].lower()}://{rest}"
+
+
+@contextmanager
+def _extra(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ImportError:
+        raise DataError(
+            f'This database needs a driver. In the flexsky checkout, run: pip install ".[{name}]"'
+        ) from None

@@ -1,0 +1,164 @@
+"""Reads numbers as people write them: 1,234.5 and 1.234,5, $12, (3.5), 12%, 70 kg."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import polars as pl
+
+from flexsky_sources.tables.cells.spelling import example, first_bad, refuse
+from flexsky_sources.tables.options import DecimalMark
+
+_LOOKALIKES = {
+    **{chr(0xFF10 + digit): str(digit) for digit in range(10)},  # full width
+    **{"\uff0e": ".", "\uff0c": ",", "\uff05": "%", "’": "'"},
+    **dict.fromkeys("−–\uff0d", "-"),
+    **dict.fromkeys("\u00a0\u2009\u202f", " "),
+}
+_EXPONENT = "(?:[eE][+-]?[0-9]{1,9})?"
+_DIGITS = f"[.,]?[0-9](?:[0-9., ']*[0-9])?{_EXPONENT}"
+_CURRENCY = (
+    "[A-Z]{0,3}[$¢-¥\u20a0-\u20bf]|kr\\.?|zł|Rs\\.?"
+    "|USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|KRW|HKD|SGD|ZAR"
+)
+# What may stand around the digits, which are replaced by a 0. "12,-" is a price with no cents.
+_SURROUND = re.compile(
+    rf"[-+(]? *(?P<before>{_CURRENCY})? *[-+(]?0(?:\.|(?P<round>[.,]-))?[-)]? *"
+    rf"(?P<after>%|{_CURRENCY}|°?[^\W\d_][\w/.]*|°)?[-)]?"
+)
+_INFINITY = r"(?i)^[+-]?(inf|infinity|∞)$"
+
+
+def _style(decimal: str, thousands: str) -> str:
+    grouped = f"[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+"
+    lakhs = f"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
+    return f"^(?:[0-9]*|{grouped}|{lakhs})(?:[{decimal}][0-9]+)?{_EXPONENT}$"
+
+
+_STYLES: dict[DecimalMark, str] = {"point": _style(".", ","), "comma": _style(",", ".")}
+
+
+class _Surround(NamedTuple):
+    sign: str
+    unit: str
+
+
+def _read_surround(text: str) -> _Surround | None:
+    found = _SURROUND.fullmatch(text)
+    if not found or text.count("(") != text.count(")"):
+        return None
+    minuses = text.count("-") + text.count("(") - bool(found["round"])
+    if minuses + text.count("+") > 1:
+        return None
+    return _Surround("-" * minuses, " ".join(filter(None, [found["before"], found["after"]])))
+
+
+def _is_currency(unit: str) -> bool:
+    return re.fullmatch(_CURRENCY, unit) is not None
+
+
+def is_plain(cells: pl.Series, flag: DecimalMark | None) -> bool:
+    """Whether a float parser reads all these cells, and no point could separate thousands."""
+    if cells.cast(pl.Float64, strict=False).null_count() > cells.null_count():
+        return False
+    doubtful = cells.str.contains(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$")
+    if not doubtful.any():
+        return True
+    return flag != "comma" and bool((cells.str.contains(".", literal=True) & ~doubtful).any())
+
+
+class WrittenNumbers:
+    """A column of text, taken apart into signs, digits and units."""
+
+    def __init__(self, cells: pl.Series, typed: pl.Series | None = None) -> None:
+        """`typed` is true where the file stores a number rather than text."""
+        self._cells, self._typed = cells, typed
+        text = cells.str.replace_many(_LOOKALIKES)
+        if typed is not None:
+            # A 0 or 1 stands in for each, since it has no unit and proves no decimal mark.
+            nonzero = cells.cast(pl.Float64, strict=False) != 0
+            text = nonzero.cast(pl.UInt8).cast(pl.String).zip_with(typed, text)
+        self._digits = text.str.extract(_DIGITS, 0)
+        # A column has few distinct surrounds, so Python can afford to read each one.
+        around = text.str.replace(_DIGITS, "0")
+        known = {key: read for key in around.drop_nulls().unique() if (read := _read_surround(key))}
+        self._signs = _look_up(around, {key: read.sign for key, read in known.items()})
+        self._units = _look_up(around, {key: read.unit for key, read in known.items()})
+        self._fits = {
+            mark: self._digits.str.contains(style) & self._units.is_not_null()
+            for mark, style in _STYLES.items()
+        }
+        # Nobody who puts these signs first writes three decimals after a comma.
+        self._fits["comma"] &= ~text.str.contains("^[-(]?[$£¥][1-9][0-9]{0,2},[0-9]{3}\\)?$")
+        self._valid = (self._fits["point"] | self._fits["comma"]).fill_null(False)
+
+    def count(self) -> int:
+        """How many cells are numbers. Words after digits count only if they are one unit."""
+        units = self._units.filter(self._valid).alias("unit").value_counts().rows()
+        sure = sum(n for unit, n in units if unit in ("", "%") or _is_currency(unit))
+        infinite = int(self._cells.str.contains(_INFINITY).sum())
+        return max([sure + infinite, *(n for _, n in units)])
+
+    def marks(self) -> set[DecimalMark]:
+        """The decimal marks that some cell proves."""
+        return {mark for mark in _STYLES if self._proves(mark).any()}
+
+    def plain(
+        self, flag: DecimalMark | None, settle: Callable[[], DecimalMark | None]
+    ) -> pl.Series:
+        """Each cell as a decimal such as -1234.5e-2. `settle` asks the rest of the file."""
+        cells = self._cells
+        problem = "is infinite, which cannot be ranked. Empty the cell to mean no value."
+        refuse(cells.str.contains(_INFINITY), cells, problem)
+        problem = "is not a number. Correct it, or empty the cell to mean no value."
+        refuse(cells.is_not_null() & ~self._valid, cells, problem)
+        self._check_units()
+        digits = self._digits
+        if self._mark(flag, settle) == "comma":
+            digits = digits.str.replace_many({".": "", " ": "", "'": "", ",": "."})
+        else:
+            digits = digits.str.replace_many({",": "", " ": "", "'": ""})
+        if (self._units == "%").any():
+            exponents = digits.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0) - 2
+            digits = digits.str.replace("[eE].*", "") + "e" + exponents.cast(pl.String)
+        plain = self._signs + digits
+        return plain if self._typed is None else cells.zip_with(self._typed, plain)
+
+    def _proves(self, mark: DecimalMark) -> pl.Series:
+        return self._fits[mark] & ~self._fits["comma" if mark == "point" else "point"]
+
+    def _mark(
+        self, flag: DecimalMark | None, settle: Callable[[], DecimalMark | None]
+    ) -> DecimalMark:
+        cells, proven = self._cells, self.marks()
+        doubtful = self._fits["point"] & self._fits["comma"] & self._digits.str.contains("[.,]")
+        if len(proven) == 2:
+            rare, usual = sorted(map(self._proves, _STYLES), key=pl.Series.sum)
+            refuse(rare, cells, f"has another decimal mark than {example(usual, cells)}.")
+        if not doubtful.any():
+            return proven.pop() if proven else "point"
+        if flag:
+            refuse(self._valid & ~self._fits[flag], cells, f"does not fit --decimal {flag}.")
+            return flag
+        mark = proven.pop() if proven else settle()
+        if mark is None:
+            problem = "could have decimals or thousands. Pass --decimal point or --decimal comma."
+            raise first_bad(doubtful, cells, problem)
+        return mark
+
+    def _check_units(self) -> None:
+        # A bare number beside prices is a price. Beside 5k or 5% it is anyone's guess, unless 0.
+        units = self._units
+        counted = units.is_not_null() & ((units != "") | self._digits.str.contains("[1-9]"))
+        if any(map(_is_currency, units.drop_nulls().unique())):
+            counted &= units != ""
+        used = units.filter(counted)
+        if used.n_unique() > 1:
+            usual = used.filter(used.is_in(used.mode().implode()))[0]
+            other = example(counted & (units == usual), self._cells)
+            problem = f"is not in the same unit as {other}. Convert the column to one unit."
+            refuse(counted & (units != usual), self._cells, problem)
+
+
+def _look_up(keys: pl.Series, table: dict[str, str]) -> pl.Series:
+    return keys.replace_strict(table, default=None, return_dtype=pl.String)
