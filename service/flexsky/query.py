@@ -1,70 +1,26 @@
 """The query document, as `POST /ndk` and every other edge take it."""
 
-from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     StrictBool,
     StrictFloat,
     StrictInt,
     StrictStr,
     ValidationError,
-    WithJsonSchema,
     field_validator,
 )
 
+from flexsky.amounts import Curve, Power, RankConstant, Span, Spread, Weight
 from flexsky.errors import QueryError, suggest
-from flexsky.vocabulary import Missing, Operator, Order, Scale, Strategy
+from flexsky.vocabulary import Missing, Operator, Order, Scale, Strategy, Ties
 
-_MOST_DIGITS = 60  # exact arithmetic on 1e999999 would never finish
-
-
-def _amount(value: object) -> Decimal:
-    """The decimal as written, so that a weight of 0.1 is one tenth and not the nearest float."""
-    try:
-        number = Decimal(str(value))
-    except (ArithmeticError, ValueError):
-        raise ValueError("must be a number, such as 0.1") from None
-    if not number.is_finite() or number < 0:
-        raise ValueError("must be a finite number, 0 or more")
-    if abs(number.adjusted()) > _MOST_DIGITS or len(number.as_tuple().digits) > _MOST_DIGITS:
-        raise ValueError(f"must have at most {_MOST_DIGITS} digits, its exponent included")
-    return number
-
-
-def _spread(value: object) -> Decimal | Literal["full"]:
-    if value == "full":
-        return "full"
-    try:
-        return _amount(value)
-    except ValueError as error:
-        raise ValueError(f'{error}, or be "full"') from None
-
-
-def _as_json(value: Decimal | str) -> float | str:
-    """A JSON number where that keeps every digit, and otherwise text."""
-    if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
-        return float(value)
-    return str(value)
-
-
-_NUMBER = {"type": "number", "minimum": 0}
-Weight = Annotated[
-    Decimal, PlainValidator(_amount), PlainSerializer(_as_json), WithJsonSchema(_NUMBER)
-]
-Spread = Annotated[
-    Decimal | Literal["full"],
-    PlainValidator(_spread),
-    PlainSerializer(_as_json),
-    WithJsonSchema({"anyOf": [_NUMBER, {"const": "full"}]}),
-]
 Count = Annotated[StrictInt, Field(ge=1, le=10**12)]
 Name = Annotated[StrictStr, Field(min_length=1, max_length=200)]
+Params = dict[str, StrictStr | StrictBool | StrictInt | StrictFloat]
 
 
 class _Document(BaseModel):
@@ -85,12 +41,24 @@ class ListRef(_Document):
     """The source's name in the configuration."""
     alias: Name | None = Field(default=None, alias="as")
     """The list's name in weights, constraints and results. Lets one source appear twice."""
-    params: dict[str, StrictStr | StrictBool | StrictInt | StrictFloat] = {}
+    params: Params = {}
     """Values for the parameters that the source declares."""
     order: Order | None = None
     """`asc` if smaller is better, `desc` if larger is. Unset: the source's own order."""
     scale: Scale | None = None
     """How this list's values become costs."""
+    scored: StrictBool = True
+    """`false` makes a list that only filters, through `where`."""
+    range: Span | None = None
+    """Costs run from 0 to 1 between these two values, and are flat beyond them."""
+    curve: Curve | None = None
+    """`[value, cost]` points of rising value, joined by straight lines and flat beyond the ends."""
+    power: Power | None = None
+    """Raises a cost that lies in 0 to 1. Above 1, one bad value is harder to make up for."""
+    rank_constant: RankConstant | None = None
+    """The c of the `rank` scale, 1 − (c + 1) / (c + position)."""
+    ties: Ties | None = None
+    """On the `rank` scale, whether equal values share a position or each row has its own."""
 
     @property
     def label(self) -> str:
@@ -105,13 +73,30 @@ class Budget(_Document):
     requests: Count | None = None
 
 
+def _usual_k(given: dict[str, Any]) -> int:
+    if limit := given.get("limit"):
+        return int(limit + given.get("offset", 0))
+    return 1 if given.get("size") else 10
+
+
 class Query(_Document):
     """Which lists to read, and what is known about their weights."""
 
     sources: list[ListRef] = Field(min_length=1)
     """The ranked lists. A plain name stands for `{"name": …}`."""
-    k: Count = 10
-    """Keep the objects that fewer than k others F-dominate."""
+    where: list[StrictStr] = []
+    """Conditions on values, such as `price <= 150`. An object that fails one takes no part."""
+    params: Params = {}
+    """Values for parameters, which reach each list whose source declares them."""
+    limit: Count | None = None
+    """Give one page of this many results, in a proven order."""
+    offset: Annotated[StrictInt, Field(ge=0, le=10**12)] = 0
+    """How many results come before the page."""
+    size: Count | None = None
+    """In place of `spread`: use the widest one whose answer has at most this many members."""
+    k: Count = Field(default_factory=_usual_k)
+    """Keep the objects that fewer than k others F-dominate. Unset: 10, or `offset + limit` for a
+    page, or 1 with a `size`."""
     weights: dict[str, Weight] | None = None
     """Relative weights by list name. An unnamed list weighs 1."""
     spread: Spread | None = None
@@ -123,7 +108,10 @@ class Query(_Document):
     missing: Missing = "worst"
     """An id that a list lacks takes the list's worst value, or is left out."""
     strategy: Strategy = "adaptive"
-    """`adaptive` chooses what to read; `lockstep` reads a page of every list each round."""
+    """`adaptive` chooses what to read; `lockstep` reads a page of every list each round; `fsa`
+    does that and then looks up each new object."""
+    lookups: StrictBool = True
+    """`false` forbids look-ups by id, even where a source offers them."""
     page_size: Count | None = None
     """Rows for each request. Unset: 100 for `lockstep`, and chosen as it goes for `adaptive`."""
     complete: StrictBool = False

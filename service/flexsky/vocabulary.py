@@ -3,9 +3,10 @@
 from typing import Literal
 
 Order = Literal["asc", "desc"]
-Scale = Literal["raw", "range", "rank"]
+Scale = Literal["raw", "range", "log", "rank"]
+Ties = Literal["shared", "position"]
 Missing = Literal["worst", "exclude"]
-Strategy = Literal["adaptive", "lockstep"]
+Strategy = Literal["adaptive", "lockstep", "fsa"]
 Operator = Literal["nd", "po"]
 Phase = Literal["growing", "shrinking", "completing"]
-StoppedBy = Literal["seconds", "rows", "requests", "source_cut", "source_failed"]
+StoppedBy = Literal["seconds", "rows", "requests", "source_cut", "source_failed", "source_changed"]

@@ -194,7 +194,7 @@ async def test_a_list_cannot_be_read_backwards():
 
 @pytest.mark.parametrize(
     "settings",
-    [{"order": "up"}, {"scale": "log"}, {"range": (2, 1)}, {"range": (0, np.inf)}, {"total": -1}],
+    [{"order": "up"}, {"scale": "logit"}, {"range": (2, 1)}, {"range": (0, np.inf)}, {"total": -1}],
 )
 def test_a_bad_setting_is_refused_at_once(settings):
     with pytest.raises(QueryError) as caught:

@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from flexsky.library import frames, ndk
+from flexsky import ndk
+from flexsky.library import frames
 from flexsky.library.frames.screen import contenders
 from flexsky.library.keywords import build_query
 from flexsky.weights.region import build_region

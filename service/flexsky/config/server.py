@@ -27,6 +27,7 @@ class ServerSettings(BaseModel):
     max_page_bytes: int = Field(default=16 * MIB, ge=1)
     max_seconds: float | None = Field(default=_DEFAULT.max_seconds, gt=0)
     max_rows: int | None = Field(default=_DEFAULT.max_rows, ge=1)
+    max_lookup_requests: int | None = Field(default=_DEFAULT.max_lookup_requests, ge=1)
     max_queries: int = Field(default=64, ge=1)
     cache_bytes: int = Field(default=128 * MIB, ge=0)
     client_timeout: float = Field(default=30, gt=0)

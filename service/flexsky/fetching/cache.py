@@ -7,14 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexsky.connectors.base import Page, PageRequest, Refused, SourceUnavailable
-from flexsky.errors import SourceError
+from flexsky.connectors.base import ListChanged, Page, PageRequest, Refused, SourceUnavailable
 from flexsky.fetching.snapshot import Flight, Held, Key, PageCache, Snapshot, Within
 
 Fetch = Callable[[PageRequest], Awaitable[Page]]
 
 
-class StaleCache(SourceError):
+class StaleCache(ListChanged):
     """The list changed after the query was served cached rows, which are now forgotten."""
 
 

@@ -4,16 +4,28 @@ import asyncio
 import functools
 import random
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypeVar
 
-from flexsky.connectors.base import Connector, Page, PageRequest, SourceUnavailable, TransientError
+from flexsky.connectors.base import (
+    Connector,
+    LookupConnector,
+    LookupReply,
+    LookupRequest,
+    Page,
+    PageRequest,
+    SourceUnavailable,
+    TransientError,
+)
 from flexsky.fetching.cache import CachedList, Fetch
 from flexsky.fetching.snapshot import PageCache
 from flexsky.fetching.throttle import Throttle
-from flexsky.vocabulary import Order, Scale
+from flexsky.vocabulary import Order, Scale, Ties
+
+LookUp = Callable[[LookupRequest], Awaitable[LookupReply]]
+_Reply = TypeVar("_Reply", Page, LookupReply)
 
 _DEFAULT_CONCURRENCY = 128
 _LONGEST_RETRY_AFTER = 60
@@ -21,7 +33,10 @@ _LONGEST_RETRY_AFTER = 60
 
 @dataclass(frozen=True, slots=True)
 class SourceOptions:
-    """The settings that hold for a source whatever its connector."""
+    """The settings that hold for a source whatever its connector.
+
+    `max_lookup` is the most ids in one look-up, unless the source's pages say that themselves.
+    """
 
     order: Order | None = None
     reversible: bool = True  # whether a query may ask for the other order
@@ -36,6 +51,11 @@ class SourceOptions:
     rate: float | None = None
     concurrency: int | None = None
     cache_seconds: float = 0
+    max_lookup: int | None = None
+    curve: tuple[tuple[Decimal, Decimal], ...] | None = None
+    power: Decimal | None = None
+    rank_constant: int | None = None
+    ties: Ties = "position"
 
 
 class Meter(Protocol):
@@ -54,22 +74,28 @@ class Attempt:
     rows: int
     retry: bool
     failed: bool
+    lookups: int = 0  # ids asked for
 
 
 class Source:
-    """Puts the cache, retries, the throttle and the timeout around a connector, in that order."""
+    """Puts the cache, retries, the throttle and the timeout around a connector, in that order.
+
+    A source with no `connector` can only be looked up. One object may serve as both.
+    """
 
     def __init__(
         self,
         name: str,
-        connector: Connector,
+        connector: Connector | None,
         options: SourceOptions,
         *,
+        lookups: LookupConnector | None = None,
         cache: PageCache | None = None,
         observer: Callable[[Attempt], None] | None = None,
     ) -> None:
         self.name = name
         self.connector = connector
+        self.lookups = lookups
         self.options = options
         self.observer = observer
         self._cache = cache
@@ -77,10 +103,16 @@ class Source:
 
     def open(self, meter: Meter) -> Fetch:
         """Begin one query's reading of one list."""
-        fetch = functools.partial(self._fetch, meter)
+        assert self.connector is not None
+        fetch = functools.partial(self._fetch, meter, self.connector)
         if self._cache is None or not self.options.cache_seconds:
             return fetch
         return CachedList(self._cache, self.name, self.options.cache_seconds, fetch).fetch
+
+    def open_lookups(self, meter: Meter) -> LookUp:
+        """Begin one query's look-ups in one list."""
+        assert self.lookups is not None
+        return functools.partial(self._look_up, meter, self.lookups)
 
     def forget(self) -> None:
         """Drop this source's cached pages, so that one which broke a rule is not served again."""
@@ -88,15 +120,29 @@ class Source:
             self._cache.forget(self.name)
 
     async def aclose(self) -> None:
-        await self.connector.aclose()
+        if self.connector is not None:
+            await self.connector.aclose()
+        if self.lookups is not None and id(self.lookups) != id(self.connector):
+            await self.lookups.aclose()
 
-    async def _fetch(self, meter: Meter, request: PageRequest) -> Page:
+    async def _fetch(self, meter: Meter, connector: Connector, request: PageRequest) -> Page:
+        return await self._persist(meter, lambda: connector.fetch(request), lookups=0)
+
+    async def _look_up(
+        self, meter: Meter, connector: LookupConnector, request: LookupRequest
+    ) -> LookupReply:
+        ids = len(request.ids)
+        return await self._persist(meter, lambda: connector.look_up(request), lookups=ids)
+
+    async def _persist(
+        self, meter: Meter, send: Callable[[], Awaitable[_Reply]], *, lookups: int
+    ) -> _Reply:
         retries = 0
         while True:
             try:
                 async with self._throttle:
                     meter.charge(retry=retries > 0)
-                    return await self._attempt(request, retry=retries > 0)
+                    return await self._attempt(send, lookups, retry=retries > 0)
             except TransientError as error:
                 wait = error.retry_after or 0
                 if wait > _LONGEST_RETRY_AFTER:
@@ -110,28 +156,32 @@ class Source:
             await asyncio.sleep(back_off(retries))
             retries += 1
 
-    async def _attempt(self, request: PageRequest, *, retry: bool) -> Page:
+    async def _attempt(
+        self, send: Callable[[], Awaitable[_Reply]], lookups: int, *, retry: bool
+    ) -> _Reply:
         started = time.perf_counter()
-        try:
-            page = await self._fetch_in_time(request)
-        except Exception:
-            self._observe(started, rows=0, retry=retry, failed=True)
-            raise
-        self._observe(started, rows=len(page.ids), retry=retry, failed=False)
-        return page
 
-    async def _fetch_in_time(self, request: PageRequest) -> Page:
+        def observe(rows: int, *, failed: bool) -> None:
+            if self.observer:
+                seconds = time.perf_counter() - started
+                self.observer(Attempt(self.name, seconds, rows, retry, failed, lookups))
+
+        try:
+            reply = await self._in_time(send)
+        except Exception:
+            observe(0, failed=True)
+            raise
+        observe(0 if lookups else len(reply.values), failed=False)
+        return reply
+
+    async def _in_time(self, send: Callable[[], Awaitable[_Reply]]) -> _Reply:
         try:
             async with asyncio.timeout(self.options.timeout) as timeout:
-                return await self.connector.fetch(request)
+                return await send()
         except TimeoutError:
             if not timeout.expired():
                 raise
         raise TransientError(f"no whole reply within its timeout of {self.options.timeout:g} s")
-
-    def _observe(self, started: float, *, rows: int, retry: bool, failed: bool) -> None:
-        if self.observer:
-            self.observer(Attempt(self.name, time.perf_counter() - started, rows, retry, failed))
 
 
 def back_off(retries: int) -> float:

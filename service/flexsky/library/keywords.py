@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Literal, Required, TypedDict
 
 from flexsky.query import Query, parse_query
-from flexsky.vocabulary import Missing, Operator, Order, Scale, Strategy
+from flexsky.vocabulary import Missing, Operator, Order, Scale, Strategy, Ties
 
 Amount = float | Decimal
 
@@ -18,6 +18,12 @@ ListSpec = TypedDict(
         "params": Mapping[str, str | float],
         "order": Order,
         "scale": Scale,
+        "scored": bool,
+        "range": Sequence[Amount],
+        "curve": Sequence[Sequence[Amount]],
+        "power": Amount,
+        "rank_constant": int,
+        "ties": Ties,
     },
     total=False,
 )
@@ -35,6 +41,11 @@ class BudgetSpec(TypedDict, total=False):
 class QueryOptions(TypedDict, total=False):
     """The keyword arguments of every `query` and `stream` method."""
 
+    where: Sequence[str]
+    params: Mapping[str, str | float]
+    limit: int | None
+    offset: int
+    size: int | None
     k: int
     weights: Mapping[str, Amount] | None
     spread: Amount | Literal["full"] | None
@@ -42,6 +53,7 @@ class QueryOptions(TypedDict, total=False):
     scale: Scale | None
     missing: Missing
     strategy: Strategy
+    lookups: bool
     page_size: int | None
     complete: bool
     explain: bool
@@ -52,7 +64,7 @@ class QueryOptions(TypedDict, total=False):
 
 def build_query(sources: Lists, options: Mapping[str, object]) -> Query:
     document = {"sources": sources, **options}
-    for name in ("sources", "constraints"):
+    for name in ("sources", "constraints", "where"):
         if isinstance(text := document.get(name), str):  # one needs no list around it
             document[name] = [text]
     return parse_query(_plain(document))
