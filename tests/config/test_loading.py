@@ -50,6 +50,14 @@ def test_settings_reach_the_source(load):
     assert (options.max_limit, config.server.max_seconds) == (50, 1.5)
 
 
+def test_cost_settings_reach_the_source(load):
+    settings = "curve = [[80, 0], [200.1, 1]]\npower = 2\nrank_constant = 10\nties = 'shared'"
+    options = build_sources(pickle.loads(pickle.dumps(load(API + settings))))["s"].options
+    assert options.curve == ((80, 0), (Decimal("200.1"), 1))
+    assert (options.power, options.rank_constant, options.ties) == (2, 10, "shared")
+    assert build_sources(load(SOURCE + "scale = 'log'"))["s"].options.scale == "log"
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_as_windows_editors_save_it(load, encoding, line_end):
@@ -105,6 +113,12 @@ def test_variables(load, monkeypatch):
         (SOURCE + "params = { a = { b = 1 } }", "should be text, a number"),
         (SOURCE + "range = [5, 1]", r"range: .*\[lowest, highest\]"),
         (SOURCE + "range = [0, inf]", "the number inf"),
+        (API + "curve = [[1, 1], [5, 0]]", "5 is worse than 1, but the curve"),
+        (API + "curve = [[5, 0], [1, 1]]", "curve: must rise in value"),
+        (API + "curve = [[1, 0], [5, 1]]\nscale = 'range'", "in place of a scale"),
+        (API + "curve = [[1, 0], [5, 9]]\npower = 2", "the curve has others"),
+        (API + "power = 2", 'power needs costs from 0 to 1: set scale = "range"'),
+        (API + "scale = 'log'\nrange = [0, 5]", "starts above 0"),
         (SOURCE + "order = 'up'", "'asc' or 'desc'"),
         (SOURCE + "timeout = '10'", "timeout: should be a valid number"),
         (SOURCE + "rate = 0", "greater than 0"),

@@ -39,12 +39,12 @@ def load_config(path: str | Path) -> Config:
 def build_sources(config: Config) -> dict[str, Source]:
     """Connects to nothing yet, so a source that is down does not stop the coordinator."""
     cache = PageCache(config.server.cache_bytes)
-    return {
-        name: Source(
-            name, each.connector(config.server.max_page_bytes), each.options(), cache=cache
-        )
-        for name, each in config.sources.items()
-    }
+    sources = {}
+    for name, settings in config.sources.items():
+        connector = settings.connector(config.server.max_page_bytes)
+        lookups: Any = connector if hasattr(connector, "look_up") else None
+        sources[name] = Source(name, connector, settings.options(), lookups=lookups, cache=cache)
+    return sources
 
 
 def _expand_secrets(document: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import httpx
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from flexsky.amounts import Curve, Power, RankConstant
 from flexsky.connectors.base import Connector
 from flexsky.connectors.http.template import PLACEHOLDER, Slot, Template, encode_json, kind_of
 from flexsky.connectors.json_api.connector import JsonApiConnector, Layout
@@ -16,9 +17,10 @@ from flexsky.connectors.json_api.paginators.following import Auto, SinglePage
 from flexsky.connectors.json_api.paths import JsonPath, PathSetting
 from flexsky.connectors.native import PROTOCOL_PARAMS, NativeConnector
 from flexsky.connectors.values import read_range
-from flexsky.errors import SourceError, suggest
+from flexsky.engine.scales import CostRule
+from flexsky.errors import QueryError, SourceError, suggest
 from flexsky.fetching.source import SourceOptions
-from flexsky.vocabulary import Order, Scale
+from flexsky.vocabulary import Order, Scale, Ties
 
 Count = Annotated[int, Field(ge=1)]
 
@@ -43,6 +45,10 @@ class SourceSettings(BaseModel):
     order: Order | None = None
     range: tuple[Decimal, Decimal] | None = None
     scale: Scale = "raw"
+    curve: Curve | None = None
+    power: Power | None = None
+    rank_constant: RankConstant | None = None
+    ties: Ties = "position"
     repeats: Literal["error", "skip"] = "error"
     max_limit: Count | None = None
     max_rows: Count | None = None
@@ -147,6 +153,24 @@ class SourceSettings(BaseModel):
             raise ValueError('a body, or a paginator that writes to it, needs method = "POST"')
         return self
 
+    @model_validator(mode="after")
+    def _give_costs(self) -> Self:
+        if self.curve and "scale" in self.model_fields_set:
+            raise ValueError("a curve gives the costs in place of a scale: leave one of them out")
+        if self.power is not None and self.curve:
+            if not all(0 <= cost <= 1 for _, cost in self.curve):
+                raise ValueError("power needs costs from 0 to 1, and the curve has others")
+        elif self.power is not None and self.scale == "raw":
+            raise ValueError('power needs costs from 0 to 1: set scale = "range", or a curve')
+        if self.scale == "log" and self.range and self.range[0] <= 0:
+            raise ValueError('scale = "log" needs a range that starts above 0')
+        if self.curve and self.order:
+            try:
+                CostRule(curve=self.curve).bind(self.order, self.range)
+            except QueryError as error:
+                raise ValueError(error.detail) from None
+        return self
+
     @property
     def _posts(self) -> bool:
         settings = [*self, *self.paginator]
@@ -169,6 +193,10 @@ class SourceSettings(BaseModel):
             rate=self.rate,
             concurrency=self.concurrency,
             cache_seconds=self.cache_seconds,
+            curve=self.curve,
+            power=self.power,
+            rank_constant=self.rank_constant,
+            ties=self.ties,
         )
 
     def connector(self, max_page_bytes: int) -> Connector:
