@@ -1,6 +1,5 @@
 """A table whose columns can be ranked."""
 
-import difflib
 import unicodedata
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ import polars as pl
 
 from flexsky_sources.column import Column
 from flexsky_sources.errors import DataError
+from flexsky_sources.suggestions import did_you_mean
 from flexsky_sources.tables.cells.spelling import BadCell
 from flexsky_sources.tables.cells.values import ValueReader
 from flexsky_sources.tables.formats.typed import as_text
@@ -97,14 +97,13 @@ class Table:
         known = {_folded(own): own for own in self.names}
         if "," in name and all(_folded(part) in known for part in name.split(",")):
             return "Give each column its own flag."
-        nearest = difflib.get_close_matches(_folded(name), known, n=1)
-        guess = f"Did you mean {quoted(known[nearest[0]])}? " if nearest else ""
+        guess = did_you_mean(_folded(name), self.names)
         shown = ", ".join(map(quoted, self.names[:_NAMES_SHOWN]))
         more = len(self.names) - _NAMES_SHOWN
-        advice = f"{guess}Its columns are {shown}{f' and {more} more' if more > 0 else ''}."
-        if not nearest and self.format in ("csv", "workbook"):
+        advice = f"{guess} Its columns are {shown}{f' and {more} more' if more > 0 else ''}."
+        if not guess and self.format in ("csv", "workbook"):
             advice += f" If their names are in another {self._grid.unit}, pass --header."
-        return advice
+        return advice.lstrip()
 
 
 def _folded(name: str) -> str:
