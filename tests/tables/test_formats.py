@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import sys
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 
@@ -87,12 +86,6 @@ def test_choosing_a_sheet(read):
         read(saved, sheet="Pisa")
     with refused("sheet 'Blank' is empty"):
         read(saved, sheet="Blank")
-
-
-def test_a_missing_extra_says_what_to_install(read, monkeypatch):
-    monkeypatch.setitem(sys.modules, "fastexcel", None)
-    with refused("pip install fastexcel"):
-        read(workbook(Data=[["x"], [1]]))
 
 
 @pytest.mark.parametrize(

@@ -15,12 +15,8 @@ _MIDNIGHT = r"^([0-9]{4}-[0-9]{2}-[0-9]{2}) 00:00:00$"
 
 
 def read_workbook(data: bytes, origin: str, sheet: str | None) -> Grid:
-    try:
-        import fastexcel
-    except ImportError:
-        raise DataError(
-            f"{origin} is a workbook, and reading those needs fastexcel: pip install fastexcel"
-        ) from None
+    import fastexcel  # here, so that other formats do not wait for it
+
     try:
         book = fastexcel.read_excel(data)
         chosen = _first_sheet(book, origin) if sheet is None else _named_sheet(book, origin, sheet)
