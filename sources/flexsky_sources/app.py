@@ -1,4 +1,4 @@
-"""The source service's routes. None of them finds a row by its id."""
+"""The source service's routes."""
 
 import asyncio
 import logging
@@ -9,14 +9,14 @@ from urllib.parse import quote
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from flexsky_sources.backends.base import Backend
+from flexsky_sources.backends.base import Backend, LookupBackend
 from flexsky_sources.errors import BadRequest, DataError, Unavailable
 from flexsky_sources.serving import is_authorized, problem
-from flexsky_sources.wire import encode, parse_request
+from flexsky_sources.wire import MAX_LOOKUP_BYTES, encode, parse_lookup, parse_request
 
 _log = logging.getLogger(__name__)
 
@@ -27,22 +27,33 @@ def create_app(
     latency_ms: float = 0,
     jitter_ms: float = 0,
     max_limit: int = 10_000,
+    max_lookup: int | None = None,
     tokens: Collection[str] = (),
 ) -> Starlette:
-    """Serve each list at `/lists/{name}`. A page waits `latency_ms`, and up to `jitter_ms` more."""
+    """Serve each list at `/lists/{name}`. Only with `max_lookup` can a row be found by its id.
+
+    A page or a look-up waits `latency_ms`, and up to `jitter_ms` more.
+    """
 
     def authorize(request: Request) -> None:
         if tokens and not is_authorized(request.headers.get("authorization"), tokens):
             detail = "Send one of this source's tokens as `Authorization: Bearer TOKEN`."
             raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
 
-    async def page(request: Request) -> Response:
+    async def delay() -> None:
+        if latency_ms or jitter_ms:
+            await asyncio.sleep((latency_ms + random.uniform(0, jitter_ms)) / 1000)
+
+    async def read_list(request: Request) -> Response:
         authorize(request)
         name = request.path_params["name"]
         if name not in lists:
             known = ", ".join(map(repr, lists))
             raise HTTPException(404, f"There is no list {name!r}. Choose from {known}.")
-        backend = lists[name]
+        answer = look_up if request.method == "POST" else page
+        return await answer(request, lists[name])
+
+    async def page(request: Request, backend: Backend) -> Response:
         asked = parse_request(
             request.scope["query_string"],
             order=backend.order,
@@ -50,11 +61,26 @@ def create_app(
             offsets=backend.offsets,
             max_limit=max_limit,
         )
-        if latency_ms or jitter_ms:
-            await asyncio.sleep((latency_ms + random.uniform(0, jitter_ms)) / 1000)
+        await delay()
         reply = await backend.page(asked)
-        reply.order, reply.max_limit = asked.order, max_limit
+        reply.order, reply.max_limit, reply.max_lookup = asked.order, max_limit, max_lookup
         reply.version, reply.offsets = backend.version, backend.offsets
+        return _json(reply)
+
+    async def look_up(request: Request, backend: Backend) -> Response:
+        if max_lookup is None or not isinstance(backend, LookupBackend):
+            detail = "This source offers no look-ups. Its operator can start it with --lookups."
+            raise HTTPException(405, detail, {"Allow": "GET, HEAD"})
+        asked = parse_lookup(
+            request.scope["query_string"],
+            await _bounded_body(request),
+            order=backend.order,
+            filters=backend.filters,
+            max_lookup=max_lookup,
+        )
+        await delay()
+        reply = await backend.look_up(asked)
+        reply.version = backend.version
         return _json(reply)
 
     async def index(request: Request) -> Response:
@@ -80,7 +106,7 @@ def create_app(
 
     return Starlette(
         routes=[
-            Route("/lists/{name:path}", page),
+            Route("/lists/{name:path}", read_list, methods=["GET", "POST"]),
             Route("/lists", index),
             Route("/healthz", health),
             Route("/{path:path}", elsewhere),
@@ -92,6 +118,19 @@ def create_app(
 
 def list_path(name: str) -> str:
     return f"/lists/{quote(name, safe='')}"
+
+
+async def _bounded_body(request: Request) -> bytes:
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > MAX_LOOKUP_BYTES:
+                detail = f"A look-up may have {MAX_LOOKUP_BYTES:,} bytes. Send fewer ids at once."
+                raise HTTPException(413, detail)
+    except ClientDisconnect:
+        raise BadRequest("The look-up's body broke off.") from None
+    return bytes(body)
 
 
 def _json(document: object) -> Response:

@@ -1,5 +1,6 @@
-"""The source protocol: what a request for a page may say, and what a page holds."""
+"""The source protocol: what a request for a page or a look-up may say, and what replies hold."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Literal
@@ -14,8 +15,10 @@ Number = int | float | Decimal
 
 PAGING_PARAMETERS = ("limit", "cursor", "offset", "order")
 DEFAULT_LIMIT = 100
+MAX_LOOKUP_BYTES = 1_000_000  # under what nginx lets through by default
 
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
+_INTEGER = re.compile("0|-?[1-9][0-9]{0,18}")
 
 
 class WireRequest(msgspec.Struct, frozen=True):
@@ -50,11 +53,42 @@ class WirePage(msgspec.Struct, omit_defaults=True):
     max_limit: int | None = None
     offsets: bool = False
     fields: Mapping[str, Sequence[object]] = {}
+    max_lookup: int | None = None
+
+
+class WireLookup(msgspec.Struct, frozen=True):
+    """Asks for the values of `ids` among the rows that match `filters`."""
+
+    ids: Sequence[str]
+    order: Order
+    filters: Mapping[str, str] = {}
+    snapshot: str | None = None
+
+
+class WireValues(msgspec.Struct, omit_defaults=True):
+    """An entry for each id of a look-up, in its order. None says that the list lacks the id."""
+
+    values: Sequence[Number | None]
+    version: str | None = None
+    positions: Sequence[int | None] | None = None
+    fields: Mapping[str, Sequence[object]] = {}
+
+
+class _LookupBody(msgspec.Struct):
+    ids: list[str | int]
+    snapshot: str | None = None
 
 
 def encode(document: object) -> bytes:
     """JSON in which a `Decimal` is a number with all its digits."""
     return _ENCODER.encode(document)
+
+
+def integer_id(text: str) -> int | None:
+    """The 64-bit integer that a page writes as this text, if any. "007" is not 7."""
+    if _INTEGER.fullmatch(text) and -(2**63) <= (number := int(text)) < 2**63:
+        return number
+    return None
 
 
 def bad_cursor() -> BadRequest:
@@ -65,28 +99,45 @@ def parse_request(
     query: bytes, *, order: Order, filters: Collection[str], offsets: bool, max_limit: int
 ) -> WireRequest:
     """Read a query string. The keywords are the list's default order and what it allows."""
-    given = _parameters(query)
-    for name in given:
-        if name not in PAGING_PARAMETERS and name not in filters:
-            known = ", ".join([*PAGING_PARAMETERS, *filters])
-            raise BadRequest(f"Unknown parameter {name!r}. This list takes {known}.")
+    given = _parameters(query, [*PAGING_PARAMETERS, *filters], "This list")
     if "offset" in given and not offsets:
         raise BadRequest("This list takes no offset. Follow its cursors.")
     if "offset" in given and "cursor" in given:
         raise BadRequest("Give a cursor or an offset, not both.")
-    chosen = given.get("order", order)
-    if chosen not in ("asc", "desc"):
-        raise BadRequest(f"The order must be asc or desc, not {chosen!r}.")
     return WireRequest(
         limit=min(_count(given, "limit", least=1, default=DEFAULT_LIMIT), max_limit),
-        order="asc" if chosen == "asc" else "desc",
+        order=_order(given, order),
         cursor=given.get("cursor"),
         offset=_count(given, "offset", least=0, default=0),
         filters={name: given[name] for name in filters if given.get(name)},
     )
 
 
-def _parameters(query: bytes) -> dict[str, str]:
+def parse_lookup(
+    query: bytes, body: bytes, *, order: Order, filters: Collection[str], max_lookup: int
+) -> WireLookup:
+    """Read a look-up's query string and body. The keywords are as for `parse_request`."""
+    given = _parameters(query, ["order", *filters], "A look-up in this list")
+    try:
+        asked = msgspec.json.decode(body, type=_LookupBody)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise BadRequest(
+            f'A look-up is JSON such as {{"ids": ["a", "b"]}}, and this is not: {error}.'
+        ) from None
+    if len(asked.ids) > max_lookup:
+        raise BadRequest(
+            f"This look-up has {len(asked.ids)} ids, but max_lookup is {max_lookup}. "
+            "Send them in smaller batches."
+        )
+    return WireLookup(
+        ids=list(map(str, asked.ids)),
+        order=_order(given, order),
+        filters={name: given[name] for name in filters if given.get(name)},
+        snapshot=asked.snapshot,
+    )
+
+
+def _parameters(query: bytes, known: Sequence[str], taker: str) -> dict[str, str]:
     try:
         pairs = parse_qsl(query.decode(), keep_blank_values=True, errors="strict")
     except UnicodeDecodeError:
@@ -95,8 +146,17 @@ def _parameters(query: bytes) -> dict[str, str]:
     for name, value in pairs:
         if name in given:
             raise BadRequest(f"The parameter {name!r} is given twice.")
+        if name not in known:
+            raise BadRequest(f"Unknown parameter {name!r}. {taker} takes {', '.join(known)}.")
         given[name] = value
     return given
+
+
+def _order(given: Mapping[str, str], default: Order) -> Order:
+    chosen = given.get("order", default)
+    if chosen not in ("asc", "desc"):
+        raise BadRequest(f"The order must be asc or desc, not {chosen!r}.")
+    return "asc" if chosen == "asc" else "desc"
 
 
 def _count(given: Mapping[str, str], name: str, *, least: int, default: int) -> int:

@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 
 TOKENS_VARIABLE = "FLEXSKY_SOURCE_TOKENS"
 
-_SERVER_OPTIONS = ["latency", "jitter", "max_limit", "host", "port"]
+_SERVER_OPTIONS = ["latency", "jitter", "max_limit", "lookups", "max_lookup", "host", "port"]
 _COLUMN_OPTIONS = ["id", "columns", "fields", "filters"]
 
 _EXAMPLES = f"""\b
 Examples:
-  flexsky source hotels.csv --id hotel --field name --filter city
+  flexsky source hotels.csv --id hotel --field name --filter city --lookups
   flexsky source bm25.run.gz
   flexsky source sqlite:///shop.db --table products --column price
   flexsky source postgresql://reader@localhost/shop --table products
@@ -92,14 +92,14 @@ def _milliseconds(context: click.Context, option: click.Parameter, value: float)
     help="The same seed, rows and dims give the same table in every process.",
 )
 @click.option(
-    "--latency", metavar="MS", default=0.0, callback=_milliseconds, help="Delay every page."
+    "--latency", metavar="MS", default=0.0, callback=_milliseconds, help="Delay every reply."
 )
 @click.option(
     "--jitter",
     metavar="MS",
     default=0.0,
     callback=_milliseconds,
-    help="Delay every page by up to this much more, at random.",
+    help="Delay every reply by up to this much more, at random.",
 )
 @click.option(
     "--max-limit",
@@ -107,6 +107,18 @@ def _milliseconds(context: click.Context, option: click.Parameter, value: float)
     metavar="N",
     default=10_000,
     help="The most rows in one page.",
+)
+@click.option(
+    "--lookups",
+    is_flag=True,
+    help="Also answer requests for the values of given ids, which lets a query read far less.",
+)
+@click.option(
+    "--max-lookup",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    show_default="as --max-limit",
+    help="The most ids in one look-up. Implies --lookups.",
 )
 @click.option("--host", metavar="HOST", default="127.0.0.1", help="The address to listen on.")
 @click.option(
@@ -118,7 +130,14 @@ def _milliseconds(context: click.Context, option: click.Parameter, value: float)
 )
 @table_options
 def command(
-    latency: float, jitter: float, max_limit: int, host: str, port: int, **data: Any
+    latency: float,
+    jitter: float,
+    max_limit: int,
+    lookups: bool,
+    max_lookup: int | None,
+    host: str,
+    port: int,
+    **data: Any,
 ) -> None:
     """Serve a file, a database or generated data as ranked lists.
 
@@ -130,7 +149,12 @@ def command(
     tokens = serving.read_tokens(TOKENS_VARIABLE)
     lists = _open_lists(data)
     app = create_app(
-        lists, latency_ms=latency, jitter_ms=jitter, max_limit=max_limit, tokens=tokens
+        lists,
+        latency_ms=latency,
+        jitter_ms=jitter,
+        max_limit=max_limit,
+        max_lookup=max_lookup or (max_limit if lookups else None),
+        tokens=tokens,
     )
     with serving.listen(host, port) as listener, contextlib.suppress(KeyboardInterrupt):
         if warning := serving.exposure_warning(listener, tokens, TOKENS_VARIABLE):

@@ -1,16 +1,18 @@
 """Reads a list that speaks flexsky's own source protocol."""
 
 import asyncio
+import bisect
 import codecs
 import functools
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import Annotated, Any
 
 import msgspec
 
-from flexsky.connectors.base import Page, PageRequest
+from flexsky.connectors.base import LookupReply, LookupRequest, Page, PageRequest
 from flexsky.connectors.http.client import MAX_PAGE_BYTES, HttpClient
 from flexsky.connectors.http.template import Template
 from flexsky.connectors.values import (
@@ -24,9 +26,13 @@ from flexsky.connectors.values import (
 )
 from flexsky.errors import SourceError
 from flexsky.vocabulary import Order
+from flexsky_sources.wire import MAX_LOOKUP_BYTES
 
 PROTOCOL_PARAMS = {"limit", "cursor", "offset", "order"}
 _INLINE_BYTES = 512 * 1024  # a larger page is parsed in a thread, to keep the event loop turning
+_ROOM_FOR_IDS = MAX_LOOKUP_BYTES - 4096  # the rest of a look-up's body needs less than this
+
+_Positive = Annotated[int, msgspec.Meta(ge=1, le=2**63 - 1)]
 
 
 class _SentPage(msgspec.Struct):
@@ -39,7 +45,8 @@ class _SentPage(msgspec.Struct):
     range: msgspec.Raw = msgspec.Raw(b"null")
     total: Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)] | None = None
     version: str | int | None = None
-    max_limit: Annotated[int, msgspec.Meta(ge=1, le=2**63 - 1)] | None = None
+    max_limit: _Positive | None = None
+    max_lookup: Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)] | None = None
     offsets: bool | None = None
     fields: dict[str, list[Any]] | None = None
 
@@ -50,11 +57,23 @@ class _NumberedPage(_SentPage):
     ids: list[IntegerId]
 
 
+class _SentValues(msgspec.Struct):
+    """The reply to a look-up."""
+
+    values: msgspec.Raw
+    version: str | int | None = None
+    positions: list[_Positive | None] | None = None
+    fields: dict[str, list[Any]] | None = None
+
+
+_VALUES_DECODER = msgspec.json.Decoder(_SentValues)
 _DECODER = msgspec.json.Decoder(_SentPage)
 _NUMBERED_DECODER = msgspec.json.Decoder(_NumberedPage)
 
 
 class NativeConnector:
+    """A `Connector`, and a `LookupConnector` for a list whose pages say `max_lookup`."""
+
     def __init__(
         self,
         url: str,
@@ -63,13 +82,31 @@ class NativeConnector:
         max_page_bytes: int = MAX_PAGE_BYTES,
     ) -> None:
         self._template = Template(url)
-        self._http = HttpClient(url, headers or {}, max_page_bytes, quotes_reasons=True)
+        self._http = HttpClient(url, headers or {}, max_page_bytes, posts=True, quotes_reasons=True)
 
     async def fetch(self, request: PageRequest) -> Page:
         reply = await self._http.send(self._page_url(request))
         if len(reply.body) > _INLINE_BYTES:
             return await asyncio.to_thread(read_page, reply.body)
         return read_page(reply.body)
+
+    def can_send(self, id_: str) -> bool:
+        return len(msgspec.json.encode(id_)) < _ROOM_FOR_IDS
+
+    def how_many_fit(self, request: LookupRequest) -> int:
+        if len(msgspec.json.encode(request.ids)) <= _ROOM_FOR_IDS:
+            return len(request.ids)
+        sizes = (len(msgspec.json.encode(id_)) + len(",") for id_ in request.ids)
+        return max(bisect.bisect(list(itertools.accumulate(sizes)), _ROOM_FOR_IDS), 1)
+
+    async def look_up(self, request: LookupRequest) -> LookupReply:
+        call = self._template.fill(request.params)
+        if request.order:
+            call.set_params({"order": request.order})
+        reply = await self._http.send(call.url, msgspec.json.encode({"ids": request.ids}))
+        if len(reply.body) > _INLINE_BYTES:
+            return await asyncio.to_thread(read_lookup_reply, request.ids, reply.body)
+        return read_lookup_reply(request.ids, reply.body)
 
     async def aclose(self) -> None:
         await self._http.aclose()
@@ -104,6 +141,29 @@ def read_page(body: bytes) -> Page:
         version=None if document.version is None else str(document.version),
         max_limit=document.max_limit,
         offsets=bool(document.offsets),
+        max_lookup=document.max_lookup or None,
+    )
+
+
+def read_lookup_reply(ids: Sequence[str], body: bytes) -> LookupReply:
+    """Decode the reply to a look-up of `ids`, or raise a `SourceError` that says what is wrong."""
+    body = body.removeprefix(codecs.BOM_UTF8)
+    try:
+        document = _VALUES_DECODER.decode(body)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        match parse_json(body):  # as for a page, a lenient parse can name a NaN's row
+            case {"values": list(sent)}:
+                read_values(ids, sent)
+        raise SourceError(f"the reply does not answer a look-up ({str(error)[:200]})") from None
+    values, long_values = read_json_values(ids, bytes(document.values))
+    if document.positions is not None and len(document.positions) != len(ids):
+        raise SourceError(f"the look-up has {len(ids)} ids but {len(document.positions)} positions")
+    return LookupReply(
+        values=values,
+        long_values=long_values,
+        fields=read_fields(ids, document.fields or {}),
+        positions=document.positions,
+        version=None if document.version is None else str(document.version),
     )
 
 

@@ -1,10 +1,17 @@
-"""The one thing a back end does: give a page of its ranked list."""
+"""What a back end does: give a page of its ranked list, and find ids in it."""
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from flexsky_sources.errors import DataError
-from flexsky_sources.wire import PAGING_PARAMETERS, Order, WirePage, WireRequest
+from flexsky_sources.wire import (
+    PAGING_PARAMETERS,
+    Order,
+    WireLookup,
+    WirePage,
+    WireRequest,
+    WireValues,
+)
 
 
 class Backend(Protocol):
@@ -25,6 +32,12 @@ class Backend(Protocol):
         """Raises `BadRequest`, `Unavailable`, or `DataError` for a row that cannot be ranked."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class LookupBackend(Protocol):
+    async def look_up(self, request: WireLookup) -> WireValues:
+        """A row matches only if a page would write its id just so. Raises as `page` does."""
 
 
 def check_filters(filters: Iterable[str], id_column: str | None) -> None:

@@ -8,10 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from flexsky_sources.backends.index import IdNumbers, PlaceIndex
 from flexsky_sources.column import Column
 from flexsky_sources.errors import BadRequest
 from flexsky_sources.ranking import rank_rows
-from flexsky_sources.wire import Number, Order, WirePage, WireRequest, encode
+from flexsky_sources.wire import (
+    Number,
+    Order,
+    WireLookup,
+    WirePage,
+    WireRequest,
+    WireValues,
+    encode,
+)
 
 Texts = Sequence[str | None]
 
@@ -34,6 +43,10 @@ class SharedColumns:
         self.fields = {name: np.array(texts, object) for name, texts in (fields or {}).items()}
         self.filters = {name: _Filter(texts) for name, texts in (filters or {}).items()}
         self.ids_repeat = ids_repeat
+
+    @functools.cached_property
+    def id_numbers(self) -> IdNumbers:
+        return IdNumbers(self.ids)
 
     @functools.cached_property
     def digest(self) -> bytes:
@@ -77,6 +90,7 @@ class MemoryList:
         self._bounds = bounds
         self._whole = functools.cache(functools.partial(rank_rows, column))
         self._chosen = functools.lru_cache(maxsize=1024)(self._choose)
+        self._index = functools.lru_cache(maxsize=1024)(self._build_index)
 
     @functools.cached_property
     def version(self) -> str:
@@ -99,8 +113,25 @@ class MemoryList:
             fields={name: texts[rows].tolist() for name, texts in self._rows.fields.items()},
         )
 
+    async def look_up(self, request: WireLookup) -> WireValues:
+        choice = request.order, tuple(request.filters.items())
+        found, places = self._index(*choice).find(request.ids)
+        rows = self._chosen(*choice)[places]
+        return WireValues(
+            values=_aligned(found, self._values(rows)),
+            positions=_aligned(found, (places + 1).tolist()),
+            fields={
+                name: _aligned(found, texts[rows].tolist())
+                for name, texts in self._rows.fields.items()
+            },
+        )
+
     def close(self) -> None:
         self._chosen.cache_clear()
+        self._index.cache_clear()
+
+    def _build_index(self, order: Order, filters: tuple[tuple[str, str], ...]) -> PlaceIndex:
+        return PlaceIndex(self._rows.id_numbers, self._chosen(order, filters))
 
     def _choose(self, order: Order, filters: tuple[tuple[str, str], ...]) -> NDArray[np.intp]:
         rows = self._whole(order)
@@ -123,3 +154,11 @@ class MemoryList:
             return None
         first, last = self._values(ranked[[0, -1]])
         return (first, last) if order == "asc" else (last, first)
+
+
+def _aligned(found: NDArray[np.bool_], entries: list[Any]) -> list[Any]:
+    """The entries of the ids that were found, with None in the place of each other id."""
+    if len(entries) == len(found):
+        return entries
+    remaining = iter(entries)
+    return [next(remaining) if is_found else None for is_found in found.tolist()]

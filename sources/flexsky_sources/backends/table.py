@@ -35,7 +35,7 @@ def table_lists(
         ids = np.arange(1, len(table) + 1)
     else:
         written = _ids_within_lists(table, id, filter_texts) if filter_texts else table.ids(id)
-        ids = np.array(written, object)
+        ids = np.array(written, np.int64 if written and isinstance(written[0], int) else object)
     rows = SharedColumns(
         ids,
         fields={name: table.texts(name) for name in map(table.resolve, fields)},
