@@ -12,12 +12,13 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Mount, Route
 
 from flexsky.api.access import AllowOrigins, RequireToken
-from flexsky.api.catalog import Example, describe
+from flexsky.api.catalog import describe, encode_catalog, first_query
 from flexsky.api.metrics import MEDIA_TYPE, Metrics
 from flexsky.api.openapi import openapi_document
 from flexsky.api.page import PageFiles
 from flexsky.api.problems import problem_for
 from flexsky.api.queries import QueryEndpoint
+from flexsky.catalog import Catalog, Display, Example, TableInfo
 from flexsky.config.server import ServerSettings
 from flexsky.fetching.source import Source
 
@@ -31,14 +32,23 @@ def create_app(
     tokens: Sequence[str] = (),
     example: dict[str, Any] | None = None,
     examples: Sequence[Example] = (),
+    displays: Mapping[str, Display] | None = None,
+    table: TableInfo | None = None,
 ) -> FastAPI:
     """The app takes over `sources`, and closes them when it stops.
 
     It reads no source until a query does, so it starts whether or not they are up.
     `example` is the query that the page and the OpenAPI document show. Given `examples`, the
-    page offers those, and opens on the first.
+    page offers those, and opens on the first. `displays`, by source, and `table` go into
+    the `Catalog` as they are.
     """
-    catalog = describe(sources, example, examples)
+    sorted_first = sorted(sources, key=lambda name: sources[name].connector is None)
+    catalog = Catalog(
+        [describe(source, name, (displays or {}).get(name)) for name, source in sources.items()],
+        example or first_query(sorted_first, {}),
+        list(examples),
+        table,
+    )
     metrics = Metrics()
     for name, source in sources.items():
         source.observer = metrics.observer(name)
@@ -47,7 +57,7 @@ def create_app(
     document = cache(partial(openapi_document, catalog, secured=bool(tokens)))
 
     async def list_sources(request: Request) -> Response:
-        return Response(catalog.encode(), media_type="application/json")
+        return Response(encode_catalog(catalog), media_type="application/json")
 
     async def health(request: Request) -> Response:
         return JSONResponse({"status": "ok"})

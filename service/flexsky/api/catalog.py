@@ -1,62 +1,54 @@
-"""What `GET /sources` says: all that a query needs to know, and no URL or secret."""
+"""Describes a server's sources for `GET /sources`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import fields
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Any
 
 import msgspec
-from pydantic import WithJsonSchema
 
+from flexsky.catalog import Catalog, Display, SourceInfo
 from flexsky.fetching.source import Source
-from flexsky.vocabulary import Order, Scale
-
-Bound = Annotated[Decimal, WithJsonSchema({"type": "number"})]
+from flexsky.results import Number
 
 
-@dataclass(frozen=True, slots=True)
-class SourceInfo:
-    """A source as configured. A null `order` or `range` is left to the source's own pages."""
-
-    name: str
-    order: Order | None
-    reversible: bool
-    scale: Scale
-    range: tuple[Bound, Bound] | None
-    params: dict[str, str]
-
-
-@dataclass(frozen=True, slots=True)
-class Example:
-    """A query that the page offers by its title."""
-
-    title: str
-    query: dict[str, Any]
+def describe(source: Source, name: str, display: Display | None) -> SourceInfo:
+    options = source.options
+    return SourceInfo(
+        name,
+        options.order,
+        options.reversible,
+        options.scale,
+        options.range and _pair(options.range),
+        dict(options.params),
+        lookup_only=source.connector is None,
+        curve=[_pair(point) for point in options.curve] if options.curve else None,
+        power=None if options.power is None else _number(options.power),
+        rank_constant=options.rank_constant,
+        ties=options.ties,
+        display=display,
+    )
 
 
-@dataclass(frozen=True, slots=True)
-class Catalog:
-    """The sources that a query can name, and queries that work on them."""
-
-    sources: list[SourceInfo]
-    example: dict[str, Any]
-    examples: list[Example]
-
-    def encode(self) -> bytes:
-        return msgspec.json.Encoder(decimal_format="number").encode(self)
-
-
-def describe(
-    sources: Mapping[str, Source], example: dict[str, Any] | None, examples: Sequence[Example]
-) -> Catalog:
-    infos = [
-        SourceInfo(name, each.order, each.reversible, each.scale, each.range, dict(each.params))
-        for name, each in ((name, source.options) for name, source in sources.items())
-    ]
-    return Catalog(infos, example or first_query(list(sources), {}), list(examples))
+def encode_catalog(catalog: Catalog) -> bytes:
+    """A source shows only those of its optional members that differ from their defaults."""
+    document = msgspec.to_builtins(catalog)
+    for source in document["sources"]:
+        for member in fields(SourceInfo):
+            if source[member.name] == member.default:
+                del source[member.name]
+    return msgspec.json.encode(document)
 
 
 def first_query(names: Sequence[str], params: Mapping[str, str]) -> dict[str, Any]:
     """A query to start from, when nothing is known of what the sources mean."""
     lists = [{"name": name, "params": params} if params else name for name in names[:2]]
     return {"sources": lists, "k": 3, "spread": 0.2}
+
+
+def _pair(pair: tuple[Decimal, Decimal]) -> tuple[Number, Number]:
+    return _number(pair[0]), _number(pair[1])
+
+
+def _number(number: Decimal) -> Number:
+    return int(number) if number == int(number) else float(number)

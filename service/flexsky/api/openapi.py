@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from flexsky.api import metrics, problems
-from flexsky.api.catalog import Catalog
 from flexsky.api.replies import EVENT_STREAM, QUERY_ID_HEADER
+from flexsky.catalog import Catalog
 from flexsky.query import Query
 from flexsky.results import Confirmed, Progress, Result
 

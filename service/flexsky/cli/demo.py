@@ -1,10 +1,12 @@
 """`flexsky demo`: sources and a coordinator together, on real data."""
 
 import socket
+from collections.abc import Sequence
 
 import click
 
 from flexsky.api.process import server_process
+from flexsky.cli.cors import cors_option
 from flexsky_sources.errors import DataError
 
 _USUAL_PORT = 8000
@@ -18,8 +20,9 @@ _USUAL_PORT = 8000
     metavar="N",
     help=f"The port to listen on.  [default: {_USUAL_PORT}, or any free port if that is in use]",
 )
+@cors_option
 @server_process()
-def command(host: str, port: int | None) -> None:
+def command(host: str, port: int | None, cors: Sequence[str]) -> None:
     """Try flexsky on real data, with nothing to set up.
 
     Starts HTTP sources and a coordinator that reads them. The sources mpg, hp, accel and weight
@@ -34,8 +37,9 @@ def command(host: str, port: int | None) -> None:
     from flexsky_sources.serving import read_tokens
 
     tokens = read_tokens(TOKENS_VARIABLE)
+    settings = SETTINGS.allowing(cors)
     with _listen(host, port) as listener, demo_sources() as sources:
-        app = create_app(sources, SETTINGS, tokens=tokens, example=CARS_QUERY, examples=EXAMPLES)
+        app = create_app(sources, settings, tokens=tokens, example=CARS_QUERY, examples=EXAMPLES)
         announce(listener, list(sources), tokens)
         click.echo(
             "\nOpen that page, or ask which cars best trade thrift against power:\n\n"
@@ -43,7 +47,7 @@ def command(host: str, port: int | None) -> None:
             "Watch a query over two lists of 100,000 rows stop early:\n\n"
             f"  {curl_line(listener, LONG_QUERY, tokens, stream=True)}\n"
         )
-        run_server(lambda: app, listener, SETTINGS, log_queries=False)
+        run_server(lambda: app, listener, settings, log_queries=False)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

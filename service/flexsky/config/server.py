@@ -1,7 +1,9 @@
 """The `[server]` table of flexsky.toml."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import fields
+from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -12,6 +14,14 @@ MIB = 1024 * KIB
 
 _DEFAULT = Limits()
 _ORIGIN = re.compile(r"\*|https?://[^\s/?#@*A-Z]+")
+
+
+def check_origin(origin: str) -> None:
+    if not _ORIGIN.fullmatch(origin):
+        raise ValueError(
+            f"{origin!r} would match no browser: write an origin in lower case with no "
+            'path or last slash, such as "https://app.example.org", or "*" for all'
+        )
 
 
 class ServerSettings(BaseModel):
@@ -39,12 +49,12 @@ class ServerSettings(BaseModel):
     @classmethod
     def _as_browsers_send_them(cls, origins: list[str]) -> list[str]:
         for origin in origins:
-            if not _ORIGIN.fullmatch(origin):
-                raise ValueError(
-                    f"{origin!r} would match no browser: write an origin in lower case with no "
-                    'path or last slash, such as "https://app.example.org", or "*" for all'
-                )
+            check_origin(origin)
         return origins
+
+    def allowing(self, origins: Sequence[str]) -> Self:
+        """These settings, with the origins of `--cors` beside their own."""
+        return self.model_copy(update={"cors_origins": [*self.cors_origins, *origins]})
 
     def limits(self) -> Limits:
         """The settings that the coordinator enforces on each query."""

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import httpx
 
-from flexsky.api.catalog import Example
+from flexsky.catalog import Example
 from flexsky.config.server import ServerSettings
 from flexsky.connectors.native import NativeConnector
 from flexsky.demo import services

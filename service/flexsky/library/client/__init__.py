@@ -5,11 +5,10 @@ from typing import Any, Self, Unpack
 
 import httpx
 
+from flexsky.catalog import Catalog, SourceInfo
 from flexsky.library.client.connection import http_settings, reaching
 from flexsky.library.client.replies import (
-    Catalogue,
     EventReader,
-    SourceInfo,
     is_event_stream,
     read_reply,
     refusal,
@@ -56,7 +55,7 @@ class Client:
     def sources(self) -> list[SourceInfo]:
         """The sources that a query can name."""
         with reaching(self._http.base_url):
-            return read_reply(self._http.get("sources"), Catalogue).sources
+            return read_reply(self._http.get("sources"), Catalog).sources
 
     def close(self) -> None:
         self._http.close()
@@ -101,7 +100,7 @@ class AsyncClient:
     async def sources(self) -> list[SourceInfo]:
         """The sources that a query can name."""
         with reaching(self._http.base_url):
-            return read_reply(await self._http.get("sources"), Catalogue).sources
+            return read_reply(await self._http.get("sources"), Catalog).sources
 
     async def aclose(self) -> None:
         await self._http.aclose()

@@ -10,8 +10,7 @@ import msgspec
 
 from flexsky.errors import FlexskyError, QueryError, ServerError, SourceError
 from flexsky.library.client.sse import EventParser
-from flexsky.results import Confirmed, Event, Number, Progress, Result
-from flexsky.vocabulary import Order, Scale
+from flexsky.results import Confirmed, Event, Progress, Result
 
 T = TypeVar("T")
 
@@ -20,23 +19,6 @@ _EVENTS: dict[str, type[Event]] = {
     Confirmed.event: Confirmed,
     Result.event: Result,
 }
-
-
-@dataclass(frozen=True, slots=True)
-class SourceInfo:
-    """A source that a server offers. `params` holds what a query may set, with the defaults."""
-
-    name: str
-    order: Order | None
-    reversible: bool
-    scale: Scale
-    range: tuple[Number, Number] | None
-    params: dict[str, str]
-
-
-@dataclass(frozen=True, slots=True)
-class Catalogue:
-    sources: list[SourceInfo]
 
 
 @dataclass(frozen=True, slots=True)
