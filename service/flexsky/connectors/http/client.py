@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import httpx
 
-from flexsky.connectors.base import Refused, SourceUnavailable, TransientError
+from flexsky.connectors.base import SourceUnavailable, TransientError
 from flexsky.connectors.http.connections import (
     Connection,
     HttpxConnection,
@@ -27,7 +27,7 @@ from flexsky.connectors.http.connections import (
     PlainConnection,
     Response,
 )
-from flexsky.connectors.http.statuses import refusal, stated_reason
+from flexsky.connectors.http.statuses import HttpRefusal, refusal, stated_reason
 from flexsky.errors import SourceError
 
 MAX_PAGE_BYTES = 16 * 1024 * 1024
@@ -49,6 +49,7 @@ class HttpReply(NamedTuple):
     url: str
     headers: httpx.Headers
     body: bytes
+    status: int = 200
 
 
 class HttpClient:
@@ -65,8 +66,7 @@ class HttpClient:
     ) -> None:
         self._origin = origin = httpx.URL(url)
         self._headers = httpx.Headers(_DEFAULT_HEADERS)
-        if posts:
-            self._headers["Content-Type"] = "application/json"
+        self._headers["Content-Type"] = "application/json"
         if origin.userinfo:
             login = base64.b64encode(f"{origin.username}:{origin.password}".encode()).decode()
             self._headers["Authorization"] = f"Basic {login}"
@@ -85,7 +85,7 @@ class HttpClient:
             if 200 <= status < 300:
                 if headers.get("Content-Encoding", "").lower() in _COMPRESSIONS:
                     content = await asyncio.to_thread(_decompress, content, self._max_bytes)
-                return HttpReply(url, headers, content)
+                return HttpReply(url, headers, content, status)
             if status not in _REDIRECTS or "Location" not in headers:
                 raise self._refusal(status, headers, content)
             url = follow(url, headers["Location"], "a redirect")
@@ -114,7 +114,7 @@ class HttpClient:
     def _refusal(self, status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
         reason = stated_reason(status, headers, body) if self._quotes_reasons else None
         if reason and not any(secret in reason for secret in self._secrets):
-            return Refused(f"it answered HTTP {status}: {reason[:500]}")
+            return HttpRefusal(f"it answered HTTP {status}: {reason[:500]}", status, body)
         return refusal(status, headers, body)
 
     def _new_connection(self) -> Connection:
@@ -133,6 +133,9 @@ def follow(base: str, link: str, what: str) -> str:
     try:
         old = httpx.URL(base)
         new = old.join(link)
+        if (old.scheme, new.scheme) == ("https", "http") and new.raw_host == old.raw_host:
+            # A server behind a proxy that ends TLS knows neither the scheme nor the port.
+            new = new.copy_with(scheme="https", port=old.port)
     except (httpx.InvalidURL, ValueError):
         raise SourceError(f"{what} is not a valid URL") from None
     if (new.scheme, new.raw_host, new.port) != (old.scheme, old.raw_host, old.port):

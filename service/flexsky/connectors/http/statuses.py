@@ -22,7 +22,16 @@ _HINTS = {
 }
 
 
-class NotFound(Refused):
+class HttpRefusal(Refused):
+    """An error status that another try would not change. `body` must reach no message."""
+
+    def __init__(self, detail: str, status: int, body: bytes) -> None:
+        super().__init__(detail)
+        self.status = status
+        self.body = body
+
+
+class NotFound(HttpRefusal):
     """HTTP 404, which some APIs answer for the page after the last."""
 
 
@@ -33,8 +42,8 @@ def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailab
     if status == 403 and (spent or "Retry-After" in headers or b"rate limit" in body.lower()):
         answer += ", for its rate limit"
     elif status < 500 and status not in (408, 429):
-        error = NotFound if status == 404 else Refused
-        return error(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer)
+        error = NotFound if status == 404 else HttpRefusal
+        return error(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer, status, body)
     wait = _seconds_until(headers.get("Retry-After", ""))
     if wait is None and spent:
         wait = _seconds_until(headers.get("X-RateLimit-Reset", ""))
