@@ -133,8 +133,9 @@ def follow(base: str, link: str, what: str) -> str:
     try:
         old = httpx.URL(base)
         new = old.join(link)
-        if (old.scheme, new.scheme) == ("https", "http") and new.raw_host == old.raw_host:
-            # A server behind a proxy that ends TLS knows neither the scheme nor the port.
+        same_place = new.raw_host == old.raw_host and new.port in (None, old.port or 443)
+        if (old.scheme, new.scheme) == ("https", "http") and same_place:
+            # A server behind a proxy that ends TLS does not know its scheme, nor often its port.
             new = new.copy_with(scheme="https", port=old.port)
     except (httpx.InvalidURL, ValueError):
         raise SourceError(f"{what} is not a valid URL") from None
