@@ -50,7 +50,7 @@ def _amount(text: str) -> Decimal | None:
     return Decimal((sign, digits, int(exponent) - 2 * ("%" in text)))
 
 
-def _spread(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+def read_spread(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
     if text is None:
         return None
     if (text := text.strip().lower()) == "full":
@@ -62,7 +62,9 @@ def _spread(ctx: click.Context, param: click.Parameter, text: str | None) -> str
     return str(share)
 
 
-def _weights(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+def read_weights(
+    ctx: click.Context, param: click.Parameter, texts: Sequence[str]
+) -> dict[str, str]:
     weights = _pairs([text.rpartition("=") for text in texts], "price=2")
     for name, weight in weights.items():
         if _amount(weight) is None:
@@ -117,11 +119,13 @@ _FLAGS = [
     click.option(
         "-k", type=_COUNT, metavar="N", help="Keep what fewer than N others beat.  [default: 10]"
     ),
-    _many("--weight", "weights", "COL=W", "A relative weight. Others weigh 1.", callback=_weights),
+    _many(
+        "--weight", "weights", "COL=W", "A relative weight. Others weigh 1.", callback=read_weights
+    ),
     click.option(
         "--spread",
         metavar="10%|0.1|full",
-        callback=_spread,
+        callback=read_spread,
         help="How far each weight may be off, as a share of itself.",
     ),
     _many(
