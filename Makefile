@@ -3,13 +3,26 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench pins
+# Outside the checkout, so that every clone shares them. Root's tests run the servers as nobody,
+# who cannot read root's home. tests/support/system.py looks in the same place.
+CACHE := $(if $(filter 0,$(shell id -u)),/var/cache,$(or $(XDG_CACHE_HOME),$(HOME)/.cache))
+SERVERS := $(or $(FLEXSKY_SERVERS),$(CACHE)/flexsky/servers)
+SERVER_PACKAGES := postgresql=18 pgvector redis-server opensearch=3 meilisearch
+
+BENCHMARKS := queries $(basename $(notdir $(shell grep -l '^if __name__' benchmarks/*.py)))
+
+.PHONY: demo test servers lint docs bench pins
+.NOTPARALLEL: # benchmarks would time each other
+.PRECIOUS: $(VENV)/%.installed
 
 demo: $(VENV)/demo.installed ## Start sources and a coordinator on real data
 	@$(BIN)/flexsky demo $(ARGS)
 
-test: $(VENV)/test.installed ## Run every test
+test: $(VENV)/test.installed ## Run the tests, and say which lack a program
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+servers: ## Install the databases and search engines that the tests run, from conda-forge
+	@.ci/install-servers "$(SERVERS)" $(SERVER_PACKAGES)
 
 lint: $(VENV)/test.installed ## Check style, types and the layering of imports
 	$(BIN)/ruff check .
@@ -17,8 +30,13 @@ lint: $(VENV)/test.installed ## Check style, types and the layering of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/bench.installed ## Measure queries, and rewrite the figures of docs/performance.md
-	$(BIN)/python -m benchmarks.queries $(ARGS)
+docs: $(VENV)/test.installed ## Build the manual into site/
+	$(BIN)/mkdocs build --strict $(ARGS)
+
+bench: $(BENCHMARKS:%=bench-%) ## Run every benchmark, and rewrite the figures of docs/performance.md
+
+bench-%: $(VENV)/bench.installed ## Run one, as in: make bench-queries ARGS=--help
+	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--all-extras --no-header --no-annotate

@@ -16,8 +16,9 @@ from urllib.parse import urlsplit
 
 import yaml
 
-from tests.sources.databases import POSTGRES_HOME, redis_folder, run_postgres, run_redis, running
+from tests.sources.databases import run_postgres, run_redis
 from tests.support.servers import FLEXSKY, free_port
+from tests.support.system import require_server, running
 
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text(encoding="utf-8"))["services"]
@@ -26,7 +27,8 @@ _DATABASE_PORTS = {"postgres": "5432", "redis": "6379"}
 
 
 def _programs():
-    return [Path(sys.executable).parent, POSTGRES_HOME / "bin", redis_folder(), os.environ["PATH"]]
+    clients = [require_server(name).parent for name in ("pg_isready", "redis-cli")]
+    return [Path(sys.executable).parent, *clients, os.environ["PATH"]]
 
 
 @contextmanager
