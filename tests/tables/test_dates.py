@@ -79,3 +79,34 @@ def test_the_flag_or_another_column_settles_the_order(read, column):
 def test_refusals(column, cells, options, message):
     with refused(message):
         column(*cells, **options)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["2023/9", "2023/10"],
+        ["2023-09", "2023-10"],
+        ["9/2023", "10-2023"],
+        ["2023.9", "2023.10"],
+        ["09.2023", "10.2023"],
+        ["Sept. 2023", "October, 2023"],
+        ["Sep-23", "Oct '23"],
+        ["2023 Sep", "2023-Oct"],
+        ["2023M09", "2023m10"],
+        ["septembre 2023", "Okt 2023"],
+        ["2023年9月", "2023年10月"],
+    ],
+)
+def test_a_month_is_its_first_day(column, cells):
+    read = column(*cells, "")
+    assert (read.kind, meaning(read)) == ("month", [19_601, 19_631, None])
+
+
+def test_a_quarter_is_its_first_month(column):
+    assert meaning(column("2023Q4", "2024Q4")) == [19_631, 19_997]
+    assert meaning(column("Q4 2023", "2023-Q3")) == [19_631, 19_539]
+
+
+def test_decimals_are_not_taken_for_months(column):
+    assert meaning(column("2023.1", "2023.9")) == decimals("2023.1 2023.9")
+    assert meaning(column("1.2000", "2.2000", "3.2000")) == decimals("1.2 2.2 3.2")

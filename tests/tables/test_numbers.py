@@ -115,3 +115,32 @@ def test_random_numbers_are_exactly_as_written(column, style):
     read = column(*texts)
     assert meaning(read) == list(map(Decimal, texts))
     assert bool(read.long_values) == (style != "{!r}")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'x,price\n"600,3000",34.99\n1500,5.50\n"200,1800",12\n',
+        'x,price\n"600,3000",34\n1500,5\n',
+        'x,y,price\n"2,4","1,2",34.99\n4,"3,5",5.50\n',
+        "x;price\n600,3000;34,99\n1500;5,50\n",
+        '[{"x": "600,3000"}, {"x": 1500}]',
+    ],
+)
+def test_two_numbers_in_a_cell_are_not_a_decimal(read, content):
+    with refused("column 'x'", "could be two numbers", "--decimal comma"):
+        read(content).column("x")
+    assert meaning(read(content, decimal="comma").column("x"))[0] in decimals("600.3 2.4")
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ('x,y\n"600,3000",1\n"15,2500",2\n', "600.3 15.25"),
+        ('x,y\n"2,4 €",1.5\n3,2\n', "2.4 3"),
+        ('x,y\n"2,4",1.5\n"1,05",2\n', "2.4 1.05"),
+        ("x;y\n2,4;1.5\n3;2\n", "2.4 3"),
+    ],
+)
+def test_decimal_commas_that_are_no_pairs(read, content, expected):
+    assert meaning(read(content).column("x")) == decimals(expected)

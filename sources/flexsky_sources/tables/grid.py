@@ -54,6 +54,22 @@ class Grid:
         cells = self.cells.to_series(self.names.index(name))
         return cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum) else cells
 
+    def typed_in(self, name: str) -> pl.Series | None:
+        """Where the column has typed numbers, if it has any."""
+        if self.typed is None:
+            return None
+        where = self.typed.to_series(self.names.index(name)).fill_null(False)
+        return where if where.any() else None
+
+    def untyped(self, name: str) -> pl.Series:
+        """The column with its typed numbers left empty."""
+        cells, where = self.column(name), self.typed_in(name)
+        return cells if where is None else blanked(cells, where)
+
+
+def blanked(cells: pl.Series, where: pl.Series) -> pl.Series:
+    return pl.select(pl.when(where).then(None).otherwise(cells).alias(cells.name)).to_series()
+
 
 def numbered(rows: int) -> NDArray[np.intp]:
     return np.arange(1, rows + 1)

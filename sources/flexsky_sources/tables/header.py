@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from flexsky_sources.tables.cells.spelling import NO_VALUE
+from flexsky_sources.notation import NO_VALUE
 from flexsky_sources.tables.grid import Grid, quoted
 
 ROWS_SEEN = 100

@@ -1,10 +1,9 @@
 """What a user can say about a file that does not speak for itself."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-DecimalMark = Literal["point", "comma"]
-DateOrder = Literal["dmy", "mdy"]
+from flexsky_sources.notation.dates import DateOrder
+from flexsky_sources.notation.numbers import DecimalMark
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,10 @@
 """A table whose columns can be ranked."""
 
 import unicodedata
+from collections import defaultdict
 from dataclasses import replace
+from decimal import Decimal
+from functools import cached_property
 
 import polars as pl
 
@@ -28,6 +31,7 @@ class Table:
         self.format = grid.format
         self.names = grid.names
         self.notes = grid.notes
+        self._known = frozenset(grid.names)
         self._grid = grid
         self._reader = ValueReader(grid, options)
         self._columns: dict[str, Column] = {}
@@ -37,9 +41,9 @@ class Table:
 
     def resolve(self, name: str) -> str:
         """The table's own spelling of a name, whatever its case and outer spaces."""
-        if name.strip() in self.names:
+        if name.strip() in self._known:
             return name.strip()
-        matches = [own for own in self.names if _folded(own) == _folded(name)]
+        matches = self._by_folded_name.get(_folded(name), [])
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -57,6 +61,18 @@ class Table:
                 raise self._error(error.row, name, str(error)) from None
         return self._columns[name]
 
+    def value(self, name: str, text: str) -> Decimal:
+        """What a text typed by the user amounts to in this column, by the column's conventions."""
+        column = self.column(name)
+        try:
+            return self._reader.read_like(column, text)
+        except ValueError as problem:
+            place = f"{self._grid.origin}, column {quoted(column.name)}"
+            raise DataError(f"{place}: {quoted(text)} {problem}.") from None
+
+    def is_rankable(self, name: str) -> bool:
+        return self._reader.is_rankable(self.resolve(name))
+
     def rankable(self) -> list[str]:
         """The columns of numbers, dates or booleans, even those that `column` finds fault with."""
         return [name for name in self.names if self._reader.is_rankable(name)]
@@ -70,7 +86,7 @@ class Table:
         if name is None:
             return list(range(1, len(self) + 1))
         name = self.resolve(name)
-        ids = self._text(name)
+        ids = self.series(name)
         if ids.has_nulls():
             raise self._error(ids.is_null().arg_true()[0], name, "the id is empty.")
         # Fifteen digits are safe in any client's JSON parser.
@@ -84,17 +100,30 @@ class Table:
 
     def texts(self, name: str) -> list[str | None]:
         """The cells as written, without outer spaces. An empty one is None."""
-        return self._text(name).to_list()
+        return self.series(name).to_list()
 
-    def _text(self, name: str) -> pl.Series:
-        return as_text(self._grid.column(self.resolve(name))).str.strip_chars().replace("", None)
+    def series(self, name: str) -> pl.Series:
+        """`texts`, without a Python object for each cell."""
+        return _trimmed(self._grid.column(self.resolve(name)))
+
+    def cell(self, name: str, row: int) -> str | None:
+        """One of `texts`."""
+        text: str | None = _trimmed(self._grid.column(self.resolve(name)).slice(row, 1)).item()
+        return text
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[str]]:
+        names = defaultdict(list)
+        for name in self.names:
+            names[_folded(name)].append(name)
+        return names
 
     def _error(self, row: int, name: str, problem: str) -> DataError:
         place = f"{self._grid.origin}, {self.place(row)}, column {quoted(name)}"
         return DataError(f"{place}: {problem}")
 
     def _advice(self, name: str) -> str:
-        known = {_folded(own): own for own in self.names}
+        known = self._by_folded_name
         if "," in name and all(_folded(part) in known for part in name.split(",")):
             return "Give each column its own flag."
         guess = did_you_mean(_folded(name), self.names)
@@ -104,6 +133,10 @@ class Table:
         if not guess and self.format in ("csv", "workbook"):
             advice += f" If their names are in another {self._grid.unit}, pass --header."
         return advice.lstrip()
+
+
+def _trimmed(cells: pl.Series) -> pl.Series:
+    return as_text(cells).str.strip_chars().replace("", None)
 
 
 def _folded(name: str) -> str:

@@ -1,62 +1,32 @@
-"""Reads dates and times as people write them: 2026-04-03T10:00Z, 03/04/2026, 3 Apr 2026."""
+"""Reads a column of dates, months or moments."""
 
-import re
 from collections.abc import Callable
-from datetime import date
 from typing import get_args
 
 import polars as pl
 
-from flexsky_sources.column import Column
+from flexsky_sources.column import Column, Kind
+from flexsky_sources.notation.dates import CLOCK, SECONDS_A_DAY, TIME, DateOrder, read_day
 from flexsky_sources.tables.cells import exact
-from flexsky_sources.tables.cells.spelling import example, first_bad, refuse
-from flexsky_sources.tables.options import DateOrder
-
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
-_MONTHS = {
-    spelling: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for spelling in (name, name[:3], name[:4])
-}
-_YEAR = r"(?P<year>\d{4}|\d\d)"
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
-_FORMS = [
-    re.compile(form, re.ASCII)
-    for form in (
-        r"(?P<year>\d{4})([-/.])(?P<month>\d\d?)\2(?P<day>\d\d?)",
-        rf"(?P<first>\d\d?)([-/.])(?P<second>\d\d?)\2{_YEAR}",
-        rf"{_DAY}[- /](?P<month>[a-z]+)\.?,?[- /]{_YEAR}",
-        rf"(?P<month>[a-z]+)\.?[- /]{_DAY},?[- /]{_YEAR}",
-    )
-]
-_CLOCK = r",?[t ] *[0-9]{1,2}:.*"
-_TIME = (
-    r"^,?[t ] *(?<hour>[01]?[0-9]|2[0-3]):(?<minute>[0-5][0-9])"
-    r"(?::(?<second>[0-5][0-9])(?:[.,](?<fraction>[0-9]{1,9}))?)?\s*(?<half>am|pm)? *"
-    r"(?<zone>z|utc|gmt|(?<zone_hours>[+-][01][0-9]):?(?<zone_minutes>[0-5][0-9])?)?$"
-)
-_EPOCH = date(1970, 1, 1)
-_FIRST_SHORT_YEAR = 1969  # as in POSIX strptime
+from flexsky_sources.tables.cells.spelling import example, first_bad, present, refuse
 
 
-def _days(text: str, order: DateOrder) -> int | None:
-    found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
-    if not found:
+def dotted_months(cells: pl.Series) -> pl.Series | None:
+    """The cells with slashes, if they are months such as 2023.10 or 09.2023 and no decimals."""
+    year, month = "(?:19|20)[0-9]{2}", "(?:0?[1-9]|1[0-2])"
+    dotted = rf"^(?:{year}\.{month}|{month}\.{year})$"
+    if not present(cells.head(20)).str.contains(dotted).all():
         return None
-    parts = found.groupdict()
-    if "first" in parts:
-        step = 1 if order == "dmy" else -1
-        parts["day"], parts["month"] = [parts["first"], parts["second"]][::step]
-    year = int(parts["year"])
-    if len(parts["year"]) == 2:
-        year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
-    try:
-        month = _MONTHS.get(parts["month"]) or int(parts["month"])
-        return (date(year, month, int(parts["day"])) - _EPOCH).days
-    except ValueError:
+    cells = present(cells)
+    if not cells.str.contains(dotted).all():
         return None
+    # No decimal has a zero in front, or a zero at its end where its neighbours are not padded.
+    unpadded = cells.str.contains(r"\.10$").any() and cells.str.contains(r"\.[1-9]$").any()
+    # Nor do the decimals of three different numbers all happen to be recent years.
+    recent = cells.str.contains(r"\.20[1-3][0-9]$").all() and cells.drop_nulls().n_unique() > 2
+    if unpadded or recent or cells.str.starts_with("0").any():
+        return cells.str.replace(".", "/", literal=True)
+    return None
 
 
 class WrittenDates:
@@ -65,20 +35,27 @@ class WrittenDates:
     def __init__(self, cells: pl.Series) -> None:
         self._cells = cells
         text = cells.str.to_lowercase()
-        self._clocks = text.str.extract(_CLOCK, 0)
-        self._dates = text.str.replace(_CLOCK, "")
+        self._clocks = text.str.extract(CLOCK, 0)
+        self._dates = text.str.replace(CLOCK, "")
         # Even a long column has few distinct days, so Python can afford to read each one.
         distinct = self._dates.drop_nulls().unique().to_list()
-        self._days: dict[DateOrder, pl.Series] = {
-            order: self._dates.replace_strict(
-                {day: _days(day, order) for day in distinct}, default=None, return_dtype=pl.Int64
+        self._days: dict[DateOrder, pl.Series] = {}
+        self._months: set[str] = set()
+        for order in get_args(DateOrder):
+            days = {text: day for text in distinct if (day := read_day(text, order))}
+            self._months |= {text for text, day in days.items() if day.is_month}
+            numbers = {text: day.number for text, day in days.items()}
+            self._days[order] = self._dates.replace_strict(
+                numbers, default=None, return_dtype=pl.Int64
             )
-            for order in get_args(DateOrder)
-        }
+        self._only_months = len(self._months) == len(distinct)
         self._valid = self._days["dmy"].is_not_null() | self._days["mdy"].is_not_null()
 
     def count(self) -> int:
         return int(self._valid.sum())
+
+    def are_mostly_months(self) -> bool:
+        return 2 * int(self._dates.is_in(list(self._months)).sum()) > self.count() > 0
 
     def orders(self) -> set[DateOrder]:
         """The orders that some cell proves."""
@@ -94,8 +71,9 @@ class WrittenDates:
         refuse(cells.is_not_null() & ~self._valid, cells, problem)
         days = self._days[self._order(flag, settle)]
         if self._clocks.null_count() == len(cells):
-            return exact.from_floats(days.cast(pl.Float64), cells, "date")
-        midnights = pl.lit(days).cast(pl.Int128) * (86_400 * 10**9)  # 64 bits end in 2262
+            kind: Kind = "month" if self._only_months else "date"
+            return exact.from_floats(days.cast(pl.Float64), cells, kind)
+        midnights = pl.lit(days).cast(pl.Int128) * (SECONDS_A_DAY * 10**9)  # 64 bits end in 2262
         nanoseconds = pl.select(midnights + self._nanoseconds()).to_series()
         return exact.from_ticks(nanoseconds, 9, cells, "datetime")
 
@@ -122,7 +100,7 @@ class WrittenDates:
     def _nanoseconds(self) -> pl.Series:
         """Each cell's time since its day began in UTC."""
         cells = self._cells
-        parts = self._clocks.str.extract_groups(_TIME).struct.unnest()
+        parts = self._clocks.str.extract_groups(TIME).struct.unnest()
         hours, zoned = parts["hour"].cast(pl.Int64), parts["zone"].is_not_null()
         invalid = hours.is_null() | (parts["half"].is_not_null() & (hours > 12))
         problem = "has no valid time. Write it as 14:30, 2:30 PM or 14:30:00+01:00."
@@ -136,10 +114,8 @@ class WrittenDates:
 
         half = pl.col("half")
         hour = (part("hour") % 12 + 12 * (half == "pm")).fill_null(part("hour"))
-        west = pl.col("zone_hours").str.starts_with("-")
-        offset = part("zone_hours") * 60 + part("zone_minutes") * pl.when(west).then(-1).otherwise(
-            1
-        )
+        sign = pl.when(pl.col("zone_hours").str.starts_with("-")).then(-1).otherwise(1)
+        offset = part("zone_hours") * 60 + part("zone_minutes") * sign
         seconds = (hour * 60 + part("minute") - offset) * 60 + part("second")
         fraction = pl.col("fraction").str.pad_end(9, "0").cast(pl.Int64).fill_null(0)
         return parts.select(seconds * 10**9 + fraction).to_series()

@@ -1,60 +1,22 @@
-"""Reads numbers as people write them: 1,234.5 and 1.234,5, $12, (3.5), 12%, 70 kg."""
+"""Reads a column of numbers with signs, grouped digits and units."""
 
-import re
 from collections.abc import Callable
-from typing import NamedTuple
 
 import polars as pl
 
+from flexsky_sources.notation.numbers import (
+    DIGITS,
+    INFINITY,
+    LOOKALIKES,
+    PAIR,
+    PRICE_IN_THOUSANDS,
+    STYLES,
+    TO_PLAIN,
+    DecimalMark,
+    is_currency,
+    read_surround,
+)
 from flexsky_sources.tables.cells.spelling import example, first_bad, refuse
-from flexsky_sources.tables.options import DecimalMark
-
-_LOOKALIKES = {
-    **{chr(0xFF10 + digit): str(digit) for digit in range(10)},  # full width
-    **{"\uff0e": ".", "\uff0c": ",", "\uff05": "%", "’": "'"},
-    **dict.fromkeys("−–\uff0d", "-"),
-    **dict.fromkeys("\u00a0\u2009\u202f", " "),
-}
-_EXPONENT = "(?:[eE][+-]?[0-9]{1,9})?"
-_DIGITS = f"[.,]?[0-9](?:[0-9., ']*[0-9])?{_EXPONENT}"
-_CURRENCY = (
-    "[A-Z]{0,3}[$¢-¥\u20a0-\u20bf]|kr\\.?|zł|Rs\\.?"
-    "|USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|KRW|HKD|SGD|ZAR"
-)
-# What may stand around the digits, which are replaced by a 0. "12,-" is a price with no cents.
-_SURROUND = re.compile(
-    rf"[-+(]? *(?P<before>{_CURRENCY})? *[-+(]?0(?:\.|(?P<round>[.,]-))?[-)]? *"
-    rf"(?P<after>%|{_CURRENCY}|°?[^\W\d_][\w/.]*|°)?[-)]?"
-)
-_INFINITY = r"(?i)^[+-]?(inf|infinity|∞)$"
-
-
-def _style(decimal: str, thousands: str) -> str:
-    grouped = f"[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+"
-    lakhs = f"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
-    return f"^(?:[0-9]*|{grouped}|{lakhs})(?:[{decimal}][0-9]+)?{_EXPONENT}$"
-
-
-_STYLES: dict[DecimalMark, str] = {"point": _style(".", ","), "comma": _style(",", ".")}
-
-
-class _Surround(NamedTuple):
-    sign: str
-    unit: str
-
-
-def _read_surround(text: str) -> _Surround | None:
-    found = _SURROUND.fullmatch(text)
-    if not found or text.count("(") != text.count(")"):
-        return None
-    minuses = text.count("-") + text.count("(") - bool(found["round"])
-    if minuses + text.count("+") > 1:
-        return None
-    return _Surround("-" * minuses, " ".join(filter(None, [found["before"], found["after"]])))
-
-
-def _is_currency(unit: str) -> bool:
-    return re.fullmatch(_CURRENCY, unit) is not None
 
 
 def is_plain(cells: pl.Series, flag: DecimalMark | None) -> bool:
@@ -73,35 +35,53 @@ class WrittenNumbers:
     def __init__(self, cells: pl.Series, typed: pl.Series | None = None) -> None:
         """`typed` is true where the file stores a number rather than text."""
         self._cells, self._typed = cells, typed
-        text = cells.str.replace_many(_LOOKALIKES)
+        text = cells.str.replace_many(LOOKALIKES)
         if typed is not None:
             # A 0 or 1 stands in for each, since it has no unit and proves no decimal mark.
             nonzero = cells.cast(pl.Float64, strict=False) != 0
             text = nonzero.cast(pl.UInt8).cast(pl.String).zip_with(typed, text)
-        self._digits = text.str.extract(_DIGITS, 0)
+        self._digits = text.str.extract(DIGITS, 0)
         # A column has few distinct surrounds, so Python can afford to read each one.
-        around = text.str.replace(_DIGITS, "0")
-        known = {key: read for key in around.drop_nulls().unique() if (read := _read_surround(key))}
+        around = text.str.replace(DIGITS, "0")
+        known = {key: read for key in around.drop_nulls().unique() if (read := read_surround(key))}
         self._signs = _look_up(around, {key: read.sign for key, read in known.items()})
         self._units = _look_up(around, {key: read.unit for key, read in known.items()})
         self._fits = {
             mark: self._digits.str.contains(style) & self._units.is_not_null()
-            for mark, style in _STYLES.items()
+            for mark, style in STYLES.items()
         }
-        # Nobody who puts these signs first writes three decimals after a comma.
-        self._fits["comma"] &= ~text.str.contains("^[-(]?[$£¥][1-9][0-9]{0,2},[0-9]{3}\\)?$")
+        self._fits["comma"] &= ~text.str.contains(PRICE_IN_THOUSANDS)
         self._valid = (self._fits["point"] | self._fits["comma"]).fill_null(False)
 
     def count(self) -> int:
         """How many cells are numbers. Words after digits count only if they are one unit."""
         units = self._units.filter(self._valid).alias("unit").value_counts().rows()
-        sure = sum(n for unit, n in units if unit in ("", "%") or _is_currency(unit))
-        infinite = int(self._cells.str.contains(_INFINITY).sum())
+        sure = sum(n for unit, n in units if unit in ("", "%") or is_currency(unit))
+        infinite = int(self._cells.str.contains(INFINITY).sum())
         return max([sure + infinite, *(n for _, n in units)])
 
     def marks(self) -> set[DecimalMark]:
         """The decimal marks that some cell proves."""
-        return {mark for mark in _STYLES if self._proves(mark).any()}
+        return {mark for mark in STYLES if self._proves(mark).any()}
+
+    def unit(self) -> str:
+        """The unit of a column that `plain` has accepted."""
+        return max(self._units.drop_nulls().unique(), default="")
+
+    def bare_commas(self) -> pl.Series:
+        """The cells whose decimal comma could as well join two numbers, as in 2,4 or 600,3000.
+
+        There are none if some cell could not be such a pair, as 0,05, 1.234,5 and 2,4 € cannot.
+        """
+        proving = self._proves("comma")
+        bare = proving & self._cells.str.contains("^[0-9]+,[1-9][0-9]*$")
+        return bare & bool((bare == proving).all())
+
+    def looks_like_pairs(self) -> bool:
+        """Whether some decimals end in a needless zero, and yet the column is not padded."""
+        if not self._cells.str.contains(PAIR).any():
+            return False
+        return self._cells.drop_nulls().str.extract(",(.*)").str.len_bytes().n_unique() > 1
 
     def plain(
         self, flag: DecimalMark | None, settle: Callable[[], DecimalMark | None]
@@ -109,31 +89,25 @@ class WrittenNumbers:
         """Each cell as a decimal such as -1234.5e-2. `settle` asks the rest of the file."""
         cells = self._cells
         problem = "is infinite, which cannot be ranked. Empty the cell to mean no value."
-        refuse(cells.str.contains(_INFINITY), cells, problem)
+        refuse(cells.str.contains(INFINITY), cells, problem)
         problem = "is not a number. Correct it, or empty the cell to mean no value."
         refuse(cells.is_not_null() & ~self._valid, cells, problem)
         self._check_units()
-        digits = self._digits
-        if self._mark(flag, settle) == "comma":
-            digits = digits.str.replace_many({".": "", " ": "", "'": "", ",": "."})
-        else:
-            digits = digits.str.replace_many({",": "", " ": "", "'": ""})
+        digits = self._digits.str.replace_many(TO_PLAIN[self.mark(flag, settle)])
         if (self._units == "%").any():
             exponents = digits.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0) - 2
             digits = digits.str.replace("[eE].*", "") + "e" + exponents.cast(pl.String)
         plain = self._signs + digits
         return plain if self._typed is None else cells.zip_with(self._typed, plain)
 
-    def _proves(self, mark: DecimalMark) -> pl.Series:
-        return self._fits[mark] & ~self._fits["comma" if mark == "point" else "point"]
-
-    def _mark(
+    def mark(
         self, flag: DecimalMark | None, settle: Callable[[], DecimalMark | None]
     ) -> DecimalMark:
+        """The column's decimal mark. `settle` asks the rest of the file."""
         cells, proven = self._cells, self.marks()
         doubtful = self._fits["point"] & self._fits["comma"] & self._digits.str.contains("[.,]")
         if len(proven) == 2:
-            rare, usual = sorted(map(self._proves, _STYLES), key=pl.Series.sum)
+            rare, usual = sorted(map(self._proves, STYLES), key=pl.Series.sum)
             refuse(rare, cells, f"has another decimal mark than {example(usual, cells)}.")
         if not doubtful.any():
             return proven.pop() if proven else "point"
@@ -146,11 +120,14 @@ class WrittenNumbers:
             raise first_bad(doubtful, cells, problem)
         return mark
 
+    def _proves(self, mark: DecimalMark) -> pl.Series:
+        return self._fits[mark] & ~self._fits["comma" if mark == "point" else "point"]
+
     def _check_units(self) -> None:
         # A bare number beside prices is a price. Beside 5k or 5% it is anyone's guess, unless 0.
         units = self._units
         counted = units.is_not_null() & ((units != "") | self._digits.str.contains("[1-9]"))
-        if any(map(_is_currency, units.drop_nulls().unique())):
+        if any(map(is_currency, units.drop_nulls().unique())):
             counted &= units != ""
         used = units.filter(counted)
         if used.n_unique() > 1:

@@ -2,20 +2,12 @@
 
 import polars as pl
 
-from flexsky_sources.tables.grid import quoted
+from flexsky_sources.notation.words import BOOLEANS, NO_VALUE
+from flexsky_sources.tables.grid import blanked, quoted
 
-NO_VALUE = frozenset(
-    {"", "-", "--", "---", "–", "—", "−", "?", ".", "..", "\\n"}
-    | {"na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "null", "(null)", "none", "nil"}
-    | {"missing", "unknown", "undefined"}
-    | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
-)
+_SAMPLE = 500
 # Most cells fail this at their first character, which is quicker than putting them in lower case.
 _NO_VALUE_PATTERN = f"(?i)^(?:{'|'.join(map(pl.escape_regex, sorted(NO_VALUE)))})$"
-BOOLEANS = {
-    **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "vero", "verdadero", "1"], 1.0),
-    **dict.fromkeys(["false", "f", "no", "n", "falsch", "faux", "falso", "0"], 0.0),
-}
 
 
 class BadCell(Exception):
@@ -40,14 +32,22 @@ def example(chosen: pl.Series, cells: pl.Series) -> str:
     return quoted(cells[chosen.arg_true()[0]])
 
 
-def blanked(cells: pl.Series, where: pl.Series) -> pl.Series:
-    return pl.select(pl.when(where).then(None).otherwise(cells).alias(cells.name)).to_series()
-
-
 def present(cells: pl.Series) -> pl.Series:
     """The cells without their outer spaces, and null for each spelling of "no value"."""
     cells = cells.str.strip_chars()
     return blanked(cells, cells.str.contains(_NO_VALUE_PATTERN))
+
+
+def sample_of(cells: pl.Series) -> pl.Series:
+    """Some cells that have a value, from all over the column."""
+    sample = present(_spread(cells)).drop_nulls()
+    if len(sample) * 10 < _SAMPLE < len(cells):
+        return _spread(present(cells).drop_nulls())
+    return sample
+
+
+def _spread(cells: pl.Series) -> pl.Series:
+    return cells.sample(_SAMPLE, seed=0) if len(cells) > _SAMPLE else cells
 
 
 def read_booleans(cells: pl.Series) -> pl.Series:

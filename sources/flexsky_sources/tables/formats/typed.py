@@ -1,6 +1,7 @@
 """Reads columns whose type the file declares, as Parquet does."""
 
 import json
+from dataclasses import replace
 
 import polars as pl
 
@@ -28,13 +29,17 @@ def read_typed(cells: pl.Series) -> Column:
         case pl.Datetime(time_unit=unit):
             return exact.from_ticks(cells.to_physical(), _PLACES[unit], cells, "datetime")
         case pl.Duration(time_unit=unit):
-            return exact.from_ticks(cells.to_physical(), _PLACES[unit], cells, "number")
+            return _seconds(cells, unit)
         case pl.Time():
-            return exact.from_ticks(cells.to_physical(), _PLACES["ns"], cells, "number")
+            return _seconds(cells, "ns")
         case dtype if dtype.is_numeric():
             # By way of text, a 32-bit 0.1 stays 0.1 rather than becoming 0.10000000149.
             return exact.from_decimals(cells.cast(pl.String), cells)
     raise BadCell(0, f"{cells.dtype} values cannot be ranked.")
+
+
+def _seconds(cells: pl.Series, tick: str) -> Column:
+    return replace(exact.from_ticks(cells.to_physical(), _PLACES[tick], cells, "number"), unit="s")
 
 
 def as_text(cells: pl.Series) -> pl.Series:
