@@ -46,6 +46,16 @@ def read_table(path: str | Path, options: ReadOptions = _DEFAULTS) -> Table:
     return Table(grid, options)
 
 
+def read_run(path: str | Path, options: ReadOptions = _DEFAULTS) -> Table:
+    """As `read_table`, for a file that must be a TREC run."""
+    origin = "standard input" if path == "-" else str(path)
+    notes: list[str] = []
+    data = to_utf8(_read_bytes(path, origin), origin, options.encoding, notes)
+    grid = trec.read_trec(data, origin)
+    grid.notes[:0] = notes
+    return Table(grid, options)
+
+
 def _read_bytes(path: str | Path, origin: str) -> bytes:
     try:
         data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
@@ -63,7 +73,7 @@ def _read_text(data: bytes, origin: str, options: ReadOptions) -> Grid:
         grid = read_flat_records(data, origin) or records.read_records(data, origin)
         return _with_tidy_names(grid)
     if options.header is None and options.delimiter is None and trec.is_run(data):
-        return trec.read_run(data, origin)
+        return trec.read_trec(data, origin)
     return find_table(read_delimited(data, origin, options.delimiter, options.header or 1), options)
 
 

@@ -1,26 +1,39 @@
-"""Reads TREC runs, whose lines are `qid Q0 docno rank score tag`."""
+"""Reads TREC runs, whose lines are `qid Q0 docno rank score tag`. A quote is just a character."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
-from flexsky_sources.tables.formats.delimited import read_delimited
+from flexsky_sources.errors import DataError
 from flexsky_sources.tables.grid import Grid
-from flexsky_sources.tables.layout import without_empty_rows
 
-_FIRST_LINE = re.compile(rb"\s*\S+[ \t]+[Qq]0[ \t]+\S+[ \t]+[\d.]+[ \t]+\S+[ \t]+\S+[ \t]*\n")
+_FIRST_LINE = re.compile(
+    rb"(?:\s*+#.*+)*+\s*+\S++[ \t]++[Qq][01][ \t]++\S++[ \t]++-?[\d.]++(?:[ \t]++\S++){2}[ \t]*+\n"
+)
 _COLUMNS = {0: "qid", 2: "docno", 3: "rank", 4: "score", 5: "run"}
+_FIELDS = 6
 
 
 def is_run(data: bytes) -> bool:
     return _FIRST_LINE.match(data) is not None
 
 
-def read_run(data: bytes, origin: str) -> Grid:
-    grid = without_empty_rows(read_delimited(data, origin, " "))
-    assert grid.widths is not None
-    for row in np.flatnonzero(grid.widths != 6)[:1]:
-        problem = f"{grid.widths[row]} fields, but a TREC run has 6: qid Q0 docno rank score tag."
-        raise grid.error(row, problem)
-    return replace(grid.named(_COLUMNS), format="trec")
+def read_trec(data: bytes, origin: str) -> Grid:
+    lines = pl.Series([data.replace(b"\t", b" ")]).cast(pl.String).str.split("\n").explode()
+    if b"  " in data or b"\t" in data:
+        lines = lines.str.replace_all("  +", " ")
+    lines = lines.str.strip_chars(" ")
+    is_result = (lines != "") & ~lines.str.starts_with("#")
+    lines, positions = lines.filter(is_result), np.flatnonzero(is_result.to_numpy()) + 1
+    if lines.is_empty():
+        raise DataError(f"{origin} is empty.")
+    fields = lines.str.split_exact(" ", _FIELDS).struct.unnest()
+    grid = Grid(origin, "trec", fields, positions, "line", " ")
+    misshapen = fields.to_series(_FIELDS - 1).is_null() | fields.to_series(_FIELDS).is_not_null()
+    if misshapen.any():
+        row = misshapen.arg_true()[0]
+        count = len(lines[row].split(" "))
+        found = "1 field" if count == 1 else f"{count} fields"
+        raise grid.error(row, f"{found}, but a TREC run has 6: qid Q0 docno rank score tag.")
+    return grid.named(_COLUMNS)
