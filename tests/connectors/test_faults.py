@@ -1,6 +1,7 @@
 """Timeouts, retries, `rate` and `concurrency`."""
 
 import asyncio
+import gzip
 import time
 from email.utils import formatdate
 
@@ -56,9 +57,12 @@ def clock(monkeypatch):
         reply(status=403, Retry_After=0),
         reply(status=403, X_RateLimit_Remaining=0),
         reply(b"You have exceeded a secondary rate limit", 403),
+        reply(gzip.compress(b"Rate limit exceeded"), 403, Content_Encoding="gzip"),
+        reply(b'{"reason": "rateLimitExceeded"}', 403),
+        reply(b"not gzip", 503, Content_Encoding="gzip"),
     ],
 )
-async def test_passing_faults_are_retried_and_reported(source, fault):
+async def test_passing_faults_are_retried_and_reported(source, clock, fault):
     s, meter, attempts = await source(in_turn(fault, fault, PAGE)), Meter(), []
     s.observer = attempts.append
     assert (await s.open(meter)(TOP)).ids == ["a"]
@@ -170,6 +174,16 @@ async def test_retry_after_holds_back_every_query(source, clock):
     assert times == [1000, 1007]
 
 
+@pytest.mark.parametrize("status", [403, 429])
+async def test_github_gets_its_minute_when_it_names_no_time(source, clock, status):
+    times = []
+    words = gzip.compress(b'{"message": "You have exceeded a secondary rate limit."}')
+    answers = in_turn(reply(words, status, Content_Encoding="gzip"), PAGE)
+    s = await source(lambda asked: times.append(clock.now) or answers(asked))
+    await s.open(Meter())(TOP)
+    assert times == [1000, 1060]
+
+
 async def test_a_very_long_retry_after_fails_at_once(source):
     s = await source(in_turn(reply(status=429, Retry_After=3600), PAGE))
     with pytest.raises(SourceUnavailable, match="wait of 3600 s"):
@@ -186,6 +200,10 @@ async def test_a_very_long_retry_after_fails_at_once(source):
         ({"Retry-After": formatdate(0, usegmt=True)}, 0),
         ({"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": "2000000030"}, 30),
         ({"X-RateLimit-Remaining": "5", "X-RateLimit-Reset": "2000000030"}, None),
+        ({"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": "2000000030000"}, 30),
+        ({"RateLimit-Remaining": "0", "RateLimit-Reset": "30"}, 30),
+        ({"X-GitHub-Request-Id": "1"}, 60),
+        ({"X-GitHub-Request-Id": "1", "Retry-After": "5"}, 5),
         ({"Retry-After": "soon"}, None),
         ({"Retry-After": "nan"}, None),
     ],

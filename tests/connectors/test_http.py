@@ -1,4 +1,4 @@
-"""The HTTP client, over both kinds of connection."""
+"""The HTTP client, with and without TLS."""
 
 import asyncio
 import base64
@@ -12,8 +12,9 @@ import httpx
 import pytest
 
 from flexsky.connectors.base import PageRequest, SourceUnavailable, TransientError
-from flexsky.connectors.http import connections
-from flexsky.connectors.http.client import HttpClient, proxy_for
+from flexsky.connectors.http import transport
+from flexsky.connectors.http.client import HttpClient, follow, proxy_for
+from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.native import NativeConnector
 from flexsky.errors import SourceError
 from tests.connectors.mock import Wire, in_turn, reply
@@ -36,9 +37,9 @@ def certificate(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def fresh_trust():
-    connections._tls_context.cache_clear()
+    transport._tls_context.cache_clear()
     yield
-    connections._tls_context.cache_clear()
+    transport._tls_context.cache_clear()
 
 
 @pytest.fixture(params=["plain", "tls"])
@@ -80,6 +81,73 @@ async def test_every_framing_gives_the_body(connect, answer):
     server, send = await connect(in_turn(answer))
     assert [(await send()).body for _ in range(2)] == [b"hello", b"hello"]
     assert server.connections == (2 if isinstance(answer, Wire) else 1)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        b"HTTP/1.1 200 OK\nLink: <a>; rel=next\nContent-Length: 5\n\n",
+        b"HTTP/1.1 200 OK\r\nLink: <a>;\r\n rel=next\r\nContent-Length: 5\r\n\r\n",
+        b"HTTP/1.1 200 OK\r\nLink: <a>; rel=next\r\n" + b"Content-Length: 5\r\n" * 2 + b"\r\n",
+        b"HTTP/1.1 200 OK\r\nLink: <a>; rel=next\r\nContent-Length: 5, 5\r\n\r\n",
+        b"HTTP/1.1 200 Tr\xe8s bien\r\nLink: <a>; rel=next\r\nContent-Length: 5\r\n\r\n",
+        reply(b"hello", Link="<a>; rel=next", Policy="x" * 20_000)[:-5],
+    ],
+    ids=["LF alone", "folded", "length twice", "two lengths", "Latin-1", "long header"],
+)
+async def test_the_odd_replies_of_real_servers_are_read(connect, head):
+    server, send = await connect(in_turn(head + b"hello"))
+    await send()
+    before = len(server.requests)
+    received = await send()
+    assert (received.body, received.headers["link"]) == (b"hello", "<a>; rel=next")
+    assert len(server.requests) == before + 1
+
+
+async def test_two_lengths_that_differ_are_a_broken_reply(connect):
+    _, send = await connect(in_turn(reply(b"hello", Content_Length=2)))
+    with pytest.raises(TransientError, match="connection broke"):
+        await send()
+
+
+async def test_one_client_gets_and_posts(connect):
+    server, send = await connect(in_turn(reply(status=204, Set_Cookie="a=b"), reply(status=416)))
+    assert (await send()).status == 204
+    with pytest.raises(HttpRefusal) as caught:
+        await send(body=b"{}")
+    assert caught.value.status == 416
+    sent = [(each.method, each.headers.get("content-type")) for each in server.requests]
+    assert sent == [("GET", None), ("POST", "application/json")]
+    assert "cookie" not in server.requests[1].headers
+
+
+@pytest.mark.parametrize(
+    ("base", "link", "followed"),
+    [
+        ("https://api.test/a", "http://api.test/b?c", "https://api.test/b?c"),
+        ("https://api.test/a", "http://api.test:443/b", "https://api.test/b"),
+        ("https://api.test:8443/a", "http://api.test/b", "https://api.test:8443/b"),
+        ("https://api.test:8443/a", "http://api.test:8443/b", "https://api.test:8443/b"),
+        ("https://api.test/a", "http://api.test:81/b", None),
+        ("https://api.test/a", "http://other.test/b", None),
+        ("http://api.test/a", "https://api.test/b", None),
+    ],
+)
+def test_an_http_link_to_an_https_source_is_followed_by_https(base, link, followed):
+    if followed:
+        assert follow(base, link, "the link") == followed
+    else:
+        with pytest.raises(SourceError, match="leaves the source's origin"):
+            follow(base, link, "the link")
+
+
+async def test_a_refused_connection_is_told_from_a_broken_one(connect):
+    server, send = await connect(in_turn(Wire(b"")))
+    with pytest.raises(TransientError, match="connection broke"):
+        await send()
+    await server.stop()
+    with pytest.raises(TransientError, match="could not connect"):
+        await send()
 
 
 async def test_a_reply_may_arrive_a_byte_at_a_time(connect):
@@ -190,8 +258,10 @@ async def test_secrets_reach_no_error_or_log(connect, caplog):
 
 async def test_an_untrusted_certificate_is_not_retried(serve, certificate):
     server = await serve(in_turn(reply(b"hello")), certificate[0])
+    client = HttpClient(server.url, {}, LIMIT)
     with pytest.raises(SourceUnavailable, match="certificate") as caught:
-        await HttpClient(server.url, {}, LIMIT).send(server.url)
+        await client.send(server.url)
+    await client.aclose()
     assert not isinstance(caught.value, TransientError)
 
 
@@ -202,6 +272,20 @@ async def test_a_proxy_gets_the_whole_url(serve, monkeypatch):
     assert (await client.send(f"{origin.url}/list")).body == b"proxied"
     assert proxy.requests[0].target == f"{origin.url}/list"
     await client.aclose()
+
+
+async def test_a_proxy_s_login_goes_to_the_proxy_and_its_refusal_is_named(serve, monkeypatch):
+    origin, proxy = await serve(in_turn(reply(b"direct"))), await serve(in_turn(reply(status=407)))
+    with_login = proxy.url.replace("//", "//me:hush@")
+    monkeypatch.setattr("flexsky.connectors.http.client.proxy_for", lambda url: with_login)
+    url = origin.url.replace("http", "https")
+    client = HttpClient(url, {"X-Key": "key"}, LIMIT)
+    with pytest.raises(TransientError, match="the proxy would not connect"):
+        await client.send(url)
+    await client.aclose()
+    [tunnel] = proxy.requests
+    assert (tunnel.method, "x-key" in tunnel.headers) == ("CONNECT", False)
+    assert tunnel.headers["proxy-authorization"] == "Basic " + base64.b64encode(b"me:hush").decode()
 
 
 @pytest.mark.parametrize(

@@ -4,36 +4,24 @@ No message here quotes a URL or a header, since either may hold a secret, nor a 
 one.
 """
 
-import asyncio
 import base64
-import gzip
-import io
 import ipaddress
 import logging
-import socket
-import ssl
 import urllib.request
-import zlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import httpx
 
-from flexsky.connectors.base import SourceUnavailable, TransientError
-from flexsky.connectors.http.connections import (
-    Connection,
-    HttpxConnection,
-    PageTooLarge,
-    PlainConnection,
-    Response,
-)
+from flexsky.connectors.base import SourceUnavailable
+from flexsky.connectors.http.bodies import decompress, read_raw
 from flexsky.connectors.http.statuses import HttpRefusal, refusal, stated_reason
+from flexsky.connectors.http.transport import SourceTransport, network_fault
 from flexsky.errors import SourceError
 
 MAX_PAGE_BYTES = 16 * 1024 * 1024
 _LONGEST_URL = 32 * 1024
 _REDIRECTS = {301, 302, 303, 307, 308}
-_COMPRESSIONS = {"gzip", "x-gzip", "deflate"}
 _MOST_REDIRECTS = 5
 _DEFAULT_HEADERS = {
     "Accept": "application/json",
@@ -53,7 +41,7 @@ class HttpReply(NamedTuple):
 
 
 class HttpClient:
-    """Keeps a stack of idle connections, and opens more as callers overlap."""
+    """Calls the transport itself: an `httpx.AsyncClient` would add cookies, logs and their cost."""
 
     def __init__(
         self,
@@ -65,67 +53,79 @@ class HttpClient:
         quotes_reasons: bool = False,
     ) -> None:
         self._origin = origin = httpx.URL(url)
-        self._headers = httpx.Headers(_DEFAULT_HEADERS)
-        self._headers["Content-Type"] = "application/json"
+        self._get_headers = sent = httpx.Headers(_DEFAULT_HEADERS)
         if origin.userinfo:
             login = base64.b64encode(f"{origin.username}:{origin.password}".encode()).decode()
-            self._headers["Authorization"] = f"Basic {login}"
-        self._headers.update(headers)
+            sent["Authorization"] = f"Basic {login}"
+        sent.update(headers)
+        self._post_headers = sent.copy()
+        self._post_headers.setdefault("Content-Type", "application/json")
         self._quotes_reasons = quotes_reasons
         given = [*headers.values(), *origin.params.values(), origin.password]
-        self._secrets = " ".join([*given, self._headers.get("Authorization", "")]).split()
+        self._secrets = " ".join([*given, sent.get("Authorization", "")]).split()
         self._max_bytes = max_page_bytes
-        self._proxy = proxy_for(origin)
-        self._idle: list[Connection] = []
+        self._transport: SourceTransport | None = None
 
     async def send(self, url: str, body: bytes | None = None) -> HttpReply:
         """GET a URL on the source's origin, or POST JSON to it, and return the successful reply."""
         for _ in range(_MOST_REDIRECTS + 1):
-            status, headers, content = await self._exchange(url, body)
+            response, raw = await self._exchange(url, body)
+            status, headers = response.status_code, response.headers
             if 200 <= status < 300:
-                if headers.get("Content-Encoding", "").lower() in _COMPRESSIONS:
-                    content = await asyncio.to_thread(_decompress, content, self._max_bytes)
+                content = await decompress(raw, headers, self._max_bytes)
                 return HttpReply(url, headers, content, status)
             if status not in _REDIRECTS or "Location" not in headers:
-                raise self._refusal(status, headers, content)
+                raise await self._refusal(status, headers, raw)
             url = follow(url, headers["Location"], "a redirect")
             if status == 303:
                 body = None
         raise SourceUnavailable(f"it redirects more than {_MOST_REDIRECTS} times")
 
     async def aclose(self) -> None:
-        while self._idle:
-            await self._idle.pop().aclose()
+        transport, self._transport = self._transport, None
+        if transport:
+            await transport.aclose()
 
-    async def _exchange(self, url: str, body: bytes | None) -> Response:
+    async def _exchange(self, url: str, body: bytes | None) -> tuple[httpx.Response, bytes]:
+        request = self._request(url, body)
+        transport = self._transport or self._open_transport()
+        try:
+            response = await transport.handle_async_request(request)
+            return response, await read_raw(response, self._max_bytes)
+        except (httpx.TransportError, OSError) as error:
+            raise network_fault(error) from None
+
+    def _request(self, url: str, body: bytes | None) -> httpx.Request:
         if len(url) > _LONGEST_URL:
             raise SourceError("the cursor or a parameter is too long for a URL")
-        connection = self._idle.pop() if self._idle else self._new_connection()
         try:
-            response = await connection.exchange(url, body)
-        except BaseException as error:
-            await connection.aclose()
-            if isinstance(error, httpx.TransportError | OSError):
-                raise _network_fault(error) from None
-            raise
-        self._idle.append(connection)
-        return response
+            target = httpx.URL(url)
+        except (httpx.InvalidURL, UnicodeError):
+            raise SourceError("the cursor or a parameter cannot stand in a URL") from None
+        if target.userinfo:  # which is in the Authorization header already
+            target = target.copy_with(userinfo=b"")
+        if body is None:
+            return httpx.Request("GET", target, headers=self._get_headers)
+        return httpx.Request("POST", target, headers=self._post_headers, content=body)
 
-    def _refusal(self, status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
-        reason = stated_reason(status, headers, body) if self._quotes_reasons else None
-        if reason and not any(secret in reason for secret in self._secrets):
-            return HttpRefusal(f"it answered HTTP {status}: {reason[:500]}", status, body)
-        return refusal(status, headers, body)
-
-    def _new_connection(self) -> Connection:
-        if self._origin.scheme == "http" and not self._proxy:
-            return PlainConnection(self._origin, self._headers, self._max_bytes)
+    def _open_transport(self) -> SourceTransport:
         try:
-            return HttpxConnection(self._headers, self._max_bytes, self._proxy)
+            self._transport = SourceTransport(self._origin, proxy_for(self._origin))
         except (ValueError, ImportError, httpx.InvalidURL, OSError):
             raise SourceUnavailable(
                 "the environment's proxy or certificate settings cannot be used"
             ) from None
+        return self._transport
+
+    async def _refusal(self, status: int, headers: httpx.Headers, raw: bytes) -> SourceUnavailable:
+        try:
+            body = await decompress(raw, headers, self._max_bytes)
+        except SourceError:  # the status says more than a fault in its explanation
+            body = b""
+        reason = stated_reason(status, headers, body) if self._quotes_reasons else None
+        if reason and not any(secret in reason for secret in self._secrets):
+            return HttpRefusal(f"it answered HTTP {status}: {reason[:500]}", status, body)
+        return refusal(status, headers, body)
 
 
 def follow(base: str, link: str, what: str) -> str:
@@ -142,37 +142,6 @@ def follow(base: str, link: str, what: str) -> str:
     if (new.scheme, new.raw_host, new.port) != (old.scheme, old.raw_host, old.port):
         raise SourceError(f"{what} leaves the source's origin (its scheme, host and port)")
     return str(new)
-
-
-def _decompress(content: bytes, limit: int) -> bytes:
-    """httpx would inflate without bound, so a few kilobytes could fill the memory."""
-    try:
-        if content.startswith(b"\x1f\x8b"):
-            inflated = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)
-        else:
-            inflated = zlib.decompressobj().decompress(content, limit + 1)
-    except EOFError:
-        raise TransientError("the compressed reply broke off") from None
-    except (zlib.error, gzip.BadGzipFile):
-        raise SourceError("the reply is compressed, but not as valid gzip") from None
-    if len(inflated) > limit:
-        raise PageTooLarge(limit)
-    return inflated
-
-
-def _network_fault(error: BaseException) -> SourceUnavailable:
-    cause: BaseException | None = error
-    while cause:
-        if isinstance(cause, ssl.SSLCertVerificationError):
-            return SourceUnavailable("its TLS certificate is not trusted, or is for another host")
-        if isinstance(cause, socket.gaierror):
-            return TransientError("its host name was not found")
-        cause = cause.__cause__ or cause.__context__
-    if isinstance(error, httpx.ConnectError):
-        return TransientError("could not connect")
-    if isinstance(error, httpx.ProxyError):
-        return TransientError("the proxy would not connect")
-    return TransientError("the connection broke before a whole reply came")
 
 
 def proxy_for(url: httpx.URL) -> str | None:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import time
 from contextlib import suppress
 from datetime import UTC
@@ -12,6 +13,9 @@ import httpx
 
 from flexsky.connectors.base import Refused, SourceUnavailable, TransientError
 
+_QUOTAS = "X-RateLimit", "X-Rate-Limit", "RateLimit"
+_RATE_LIMIT = re.compile(rb"rate[ _-]?limit", re.IGNORECASE)
+_GITHUB_WAIT = 60  # what its documentation asks for when a reply names no time
 _HINTS = {
     400: "check the source's url, params, paginator and max_limit",
     401: "check the credentials in the source's headers",
@@ -38,15 +42,17 @@ class NotFound(HttpRefusal):
 def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
     """The error for a reply that is neither a success nor a redirect."""
     answer = f"it answered HTTP {status} {responses.get(status, '')}".rstrip()
-    spent = headers.get("X-RateLimit-Remaining") == "0"
-    if status == 403 and (spent or "Retry-After" in headers or b"rate limit" in body.lower()):
+    quota = _spent_quota(headers)
+    if status == 403 and (quota or "Retry-After" in headers or _RATE_LIMIT.search(body)):
         answer += ", for its rate limit"
     elif status < 500 and status not in (408, 429):
         error = NotFound if status == 404 else HttpRefusal
         return error(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer, status, body)
     wait = _seconds_until(headers.get("Retry-After", ""))
-    if wait is None and spent:
-        wait = _seconds_until(headers.get("X-RateLimit-Reset", ""))
+    if wait is None and quota:
+        wait = _seconds_until(headers.get(f"{quota}-Reset", ""))
+    if wait is None and status in (403, 429) and _is_from_github(headers, body):
+        wait = _GITHUB_WAIT
     return TransientError(answer, retry_after=wait)
 
 
@@ -60,10 +66,21 @@ def stated_reason(status: int, headers: httpx.Headers, body: bytes) -> str | Non
     return None
 
 
+def _spent_quota(headers: httpx.Headers) -> str | None:
+    """The prefix of the headers that say that no request is left, if any do."""
+    return next((name for name in _QUOTAS if headers.get(f"{name}-Remaining") == "0"), None)
+
+
+def _is_from_github(headers: httpx.Headers, body: bytes) -> bool:
+    return "X-GitHub-Request-Id" in headers or b"secondary rate limit" in body.lower()
+
+
 def _seconds_until(when: str) -> float | None:
-    """Reads a number of seconds, a Unix time or an HTTP date."""
+    """Reads a number of seconds, a Unix time in seconds or milliseconds, or an HTTP date."""
     with suppress(ValueError):
         seconds = float(when)
+        if seconds > 1e12:  # in seconds, that would be thirty thousand years away
+            seconds /= 1000
         if math.isfinite(seconds):
             return max(0, seconds - time.time() if seconds > 1e9 else seconds)
     with suppress(ValueError, OverflowError):

@@ -1,0 +1,87 @@
+"""aiohttp as a transport of httpx.
+
+httpx-aiohttp does the same for every use of httpx, and its generality costs a query that reads
+everything several percent of its time.
+"""
+
+import ssl
+from collections.abc import AsyncIterator
+
+import aiohttp
+import httpx
+import yarl
+from aiohttp.http_exceptions import HttpProcessingError
+
+_BUFFER_BYTES = 1024 * 1024  # so that a usual page arrives without pausing the socket
+
+
+class HeadRefused(httpx.RemoteProtocolError):
+    """The reply is HTTP, but aiohttp's parser will not read its headers."""
+
+
+class AiohttpTransport(httpx.AsyncBaseTransport):
+    """Sets no timeout, follows no redirect, keeps no cookie and decompresses nothing."""
+
+    def __init__(self, trust: ssl.SSLContext, proxy: str | None, idle_seconds: float) -> None:
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(ssl=trust, limit=0, keepalive_timeout=idle_seconds),
+            proxy=proxy,
+            timeout=aiohttp.ClientTimeout(),
+            cookie_jar=aiohttp.DummyCookieJar(),
+            auto_decompress=False,
+            read_bufsize=_BUFFER_BYTES,
+            middlewares=[_send_once],
+        )
+
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        try:
+            response = await self._session.request(
+                request.method,
+                yarl.URL(str(request.url), encoded=True),
+                headers=[(name.decode(), value.decode()) for name, value in request.headers.raw],
+                data=request.content or None,
+                allow_redirects=False,
+            )
+        except aiohttp.ClientError as error:
+            raise _as_httpx_error(error) from error
+        return httpx.Response(response.status, headers=response.raw_headers, stream=_Body(response))
+
+    async def aclose(self) -> None:
+        await self._session.close()
+
+
+class _Body(httpx.AsyncByteStream):
+    def __init__(self, response: aiohttp.ClientResponse) -> None:
+        self._response = response
+
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        try:
+            while chunk := await self._response.content.readany():
+                yield chunk
+        except (aiohttp.ClientError, HttpProcessingError) as error:
+            raise httpx.ReadError("the body broke off") from error
+
+    async def aclose(self) -> None:
+        self._response.release()  # which closes a connection that has more to say
+
+
+async def _send_once(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
+    """On a broken connection aiohttp would send again, unseen by a source's rate and budgets."""
+    try:
+        return await send(request)
+    except aiohttp.ClientError as error:
+        raise _as_httpx_error(error) from error
+
+
+def _as_httpx_error(error: aiohttp.ClientError) -> httpx.TransportError:
+    match error:
+        case aiohttp.ClientHttpProxyError() | aiohttp.ClientProxyConnectionError():
+            return httpx.ProxyError("the proxy would not connect")
+        case aiohttp.ClientConnectorError():
+            return httpx.ConnectError("no connection")
+        case aiohttp.ClientResponseError() if not error.message.startswith("Bad status line"):
+            return HeadRefused("the headers were refused")
+        case _:
+            return httpx.ReadError("no whole reply")
