@@ -56,6 +56,7 @@ class SourceOptions:
     power: Decimal | None = None
     rank_constant: int | None = None
     ties: Ties = "position"
+    in_process: bool = False  # a table or retriever, to which advice on remote lists does not apply
 
 
 class Meter(Protocol):
