@@ -132,13 +132,14 @@ async def test_two_versions_are_never_mixed(change):
     assert [id_ for page in await read(source, 5, 5, 20) for id_ in page.ids] == rows.ids
 
 
-async def test_a_list_with_no_version_is_read_again_only_to_go_deeper():
+async def test_a_list_with_no_version_is_read_again_only_to_prove_that_pages_belong_together():
     rows = Rows(range(30), version=None)
-    source = cached(rows)
-    await read(source, 5, 5)
-    await read(source, 5, 5)
-    await read(source, 5, 5, 5, 5)
-    assert [request.offset for request in rows.requests] == [0, 5, 0, 5, 10, 15]
+    source, asked = cached(rows), []
+    for pages in 2, 1, 2, 2, 4:
+        rows.requests.clear()
+        await read(source, *[5] * pages)
+        asked.append([request.offset for request in rows.requests])
+    assert asked == [[0, 5], [], [0], [], [10, 0, 5, 15]]
 
 
 async def test_forget_drops_one_source_s_pages():

@@ -46,8 +46,9 @@ class Metrics:
         self._duration = histogram("query_duration_seconds", "A query's time.", "outcome")
         self._requests = counter("source_requests", "Requests, retries included.", "source")
         self._retries = counter("source_retries", "Requests that repeat a failed one.", "source")
-        self._failures = counter("source_failures", "Requests that gave no page.", "source")
+        self._failures = counter("source_failures", "Requests that failed.", "source")
         self._rows = counter("source_rows", "Rows received.", "source")
+        self._lookups = counter("source_lookups", "Ids looked up.", "source")
         self._latency = histogram("source_latency_seconds", "A request's time.", "source")
         for outcome in get_args(Outcome):  # a series that starts at 0 shows its first rise
             self._queries.labels(outcome)
@@ -58,15 +59,20 @@ class Metrics:
 
     def observer(self, source: str) -> Callable[[Attempt], None]:
         """What a source calls after each request."""
-        counters = self._requests, self._retries, self._failures, self._rows
-        requests, retries, failures, rows = (counter.labels(source) for counter in counters)
+        counters = self._requests, self._retries, self._failures, self._rows, self._lookups
+        requests, retries, failures, rows, lookups = (each.labels(source) for each in counters)
         latency = self._latency.labels(source)
 
         def observe(attempt: Attempt) -> None:
             requests.inc()
-            retries.inc(attempt.retry)
-            failures.inc(attempt.failed)
-            rows.inc(attempt.rows)
+            if attempt.retry:
+                retries.inc()
+            if attempt.failed:
+                failures.inc()
+            elif attempt.lookups:
+                lookups.inc(attempt.lookups)
+            else:
+                rows.inc(attempt.rows)
             latency.observe(attempt.seconds)
 
         return observe

@@ -1,69 +1,115 @@
-"""One query's reading of one list through the cache, which never mixes two versions of it."""
+"""One query's reading of one list through the cache, which never mixes two states of it."""
 
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from typing import NamedTuple, cast
 
-import numpy as np
-
-from flexsky.connectors.base import ListChanged, Page, PageRequest, Refused, SourceUnavailable
-from flexsky.fetching.snapshot import Flight, Held, Key, PageCache, Snapshot, Within
+from flexsky.connectors.base import (
+    ListChanged,
+    LookupReply,
+    LookupRequest,
+    Page,
+    PageRequest,
+    Refused,
+    SourceUnavailable,
+)
+from flexsky.fetching.evidence import Evidence
+from flexsky.fetching.held import Held, HeldLookup, HeldPage, Within, assemble
+from flexsky.fetching.snapshot import Flight, Key, PageCache, Snapshot
 
 Fetch = Callable[[PageRequest], Awaitable[Page]]
+LookUp = Callable[[LookupRequest], Awaitable[LookupReply]]
+_Request = PageRequest | LookupRequest
 
 
 class StaleCache(ListChanged):
     """The list changed after the query was served cached rows, which are now forgotten."""
 
 
-class CachedList:
-    """Stays with one snapshot for life, even after that expires or is dropped."""
+class ListAccess(NamedTuple):
+    fetch: Fetch
+    look_up: LookUp
 
-    def __init__(self, cache: PageCache, source: str, seconds: float, fetch: Fetch) -> None:
+
+class CachedList:
+    """Stays with the snapshot that has served it, even after that expires or is dropped."""
+
+    def __init__(self, cache: PageCache, source: str, seconds: float, direct: ListAccess) -> None:
         self._cache = cache
         self._source = source
         self._seconds = seconds
-        self._fetch = fetch
-        self._opened = time.monotonic()
+        self._direct = direct
+        self._evidence = Evidence()
         self._snapshot: Snapshot | None = None
         self._used_cache = False
 
     async def fetch(self, request: PageRequest) -> Page:
+        if isinstance(request.cursor, Within):
+            request = replace(request, cursor=request.cursor.cursor)
+        held, shared = await self._obtain(request)
+        assert isinstance(held, HeldPage)
+        await self._admit(held)
+        if not shared:
+            return held.reply
+        # A request that was shared whole may have been answered with more rows than it asked for.
+        return replace(held.reply, cached=True) if held.request == request else held.part(request)
+
+    async def look_up(self, request: LookupRequest) -> LookupReply:
+        snapshot = self._snapshot_for(request)
+        if not snapshot.same_lookup(request) and (entries := snapshot.entries(request)):
+            self._used_cache = True
+            await self._admit(*{held for held, _ in entries})
+            return assemble([(held.reply, at) for held, at in entries])
+        held, shared = await self._obtain(request)
+        assert isinstance(held, HeldLookup)
+        await self._admit(held)
+        return replace(held.reply, cached=shared)
+
+    def _snapshot_for(self, request: _Request) -> Snapshot:
         if self._snapshot is None:
             key = Key(self._source, request.order, tuple(sorted(request.params.items())))
             self._snapshot = self._cache.snapshot(key, self._seconds)
-        snapshot = self._snapshot
-        if isinstance(request.cursor, Within):
-            request = replace(request, cursor=request.cursor.cursor)
-        while (page := snapshot.serve(request)) is None:
-            if flight := _flight_to(snapshot, request):
-                if page := await self._join(snapshot, flight, request):
-                    break
-            elif self._may_have_changed_unseen(snapshot):
-                await self._reread(snapshot)
-            else:
-                return await self._lead(snapshot, request)
-        self._used_cache = True
-        return page
+        return self._snapshot
 
-    async def _lead(self, snapshot: Snapshot, request: PageRequest) -> Page:
-        """Fetch for all who ask. If this query stops or runs out of budget, another takes over."""
-        outcome: Page | SourceUnavailable | None = None
+    async def _obtain(self, request: _Request) -> tuple[Held, bool]:
+        """A reply that answers the request, and whether it came without a request of our own."""
+        while True:
+            snapshot = self._snapshot_for(request)
+            held: Held | None
+            if isinstance(request, PageRequest):
+                held = snapshot.page_at(request.offset)
+            else:
+                held = snapshot.same_lookup(request)
+            if held is None:
+                if (flight := _flight_to(snapshot, request)) is None:
+                    return await self._lead(snapshot, request), False
+                held = await _join(snapshot, flight, request)
+            if held and snapshot is self._snapshot:
+                self._used_cache = True
+                return held, True
+
+    async def _lead(self, snapshot: Snapshot, request: _Request) -> Held:
+        """Ask for all who want it. If this query stops or spends its budget, another takes over."""
+        outcome: Held | SourceUnavailable | None = None
         flight: Flight = asyncio.get_running_loop().create_future()
         snapshot.flights[flight] = request
         try:
-            page = await self._fetch_deeper(snapshot, request)
-            snapshot.last_read = time.monotonic()
-            if snapshot.agrees_with(page):
-                outcome = page
-                if page.ids or (page.next is None and not request.ahead):
-                    self._cache.hold(snapshot, Held(request, page))
-            elif self._used_cache:
+            # Queries that begin in this turn of the loop can then trust the reply as their own.
+            await asyncio.sleep(0)
+            held = await self._ask(snapshot, request)
+            if snapshot.accepts(held.reply):
+                outcome = held
+                if _worth_holding(held):
+                    self._cache.hold(snapshot, held)
+            elif self._used_cache and not snapshot.live:
                 raise self._stale(snapshot)
-            else:  # the query saw both versions for itself, and its checks will say so
+            else:  # the query sees both states for itself, and decides what to do
                 self._cache.drop(snapshot)
-            return page
+                if not self._used_cache:
+                    self._snapshot = Snapshot(snapshot.key, expires=0)
+            return held
         except SourceUnavailable as error:
             outcome = None if isinstance(error, Refused) else error
             raise
@@ -71,50 +117,57 @@ class CachedList:
             del snapshot.flights[flight]
             flight.set_result(outcome)
 
-    async def _join(self, snapshot: Snapshot, flight: Flight, request: PageRequest) -> Page | None:
-        """Wait for another query's request. Its outcome is ours only if we would send the same."""
-        identical = snapshot.flights[flight] == request
-        outcome = await asyncio.shield(flight)
-        if not identical or outcome is None:
-            return None
-        if isinstance(outcome, SourceUnavailable):
-            raise SourceUnavailable(outcome.detail)
-        return replace(outcome, cached=True)
-
-    async def _fetch_deeper(self, snapshot: Snapshot, request: PageRequest) -> Page:
+    async def _ask(self, snapshot: Snapshot, request: _Request) -> Held:
+        sent = time.monotonic()
         try:
-            return await self._fetch(request)
+            if isinstance(request, PageRequest):
+                page = await self._direct.fetch(request)
+                return HeldPage(request, page, confirmed=sent, received=time.monotonic())
+            reply = await self._direct.look_up(request)
+            return HeldLookup(request, reply, confirmed=sent, received=time.monotonic())
+        except ListChanged:
+            self._cache.drop(snapshot)
+            raise
         except Refused:
-            # A cursor out of the cache may have expired, or belong to an older version.
-            if self._used_cache and request.cursor is not None and not request.ahead:
+            # A cursor or a snapshot's name out of the cache may have expired.
+            if self._used_cache and (_follows_a_cursor(request) or request.snapshot):
                 raise self._stale(snapshot) from None
             raise
 
-    def _may_have_changed_unseen(self, snapshot: Snapshot) -> bool:
-        """No version would show a change, and the reading stopped before this query began."""
-        idle = snapshot.last_read < self._opened and not snapshot.flights
-        return idle and bool(snapshot.held) and not snapshot.versioned
+    async def _admit(self, *replies: Held) -> None:
+        """Return once these and all the replies before them are known to belong together."""
+        for held in replies:
+            self._evidence.add(held)
+        if doubtful := self._evidence.doubtful():
+            try:
+                async with asyncio.TaskGroup() as side_by_side:
+                    for held in doubtful:
+                        side_by_side.create_task(self._confirm(held))
+            except ExceptionGroup as failures:
+                raise failures.exceptions[0] from None
 
-    async def _reread(self, snapshot: Snapshot) -> None:
-        """Only the held rows themselves can show that deeper ones belong with them."""
-        async with snapshot.rereading:
-            if not self._may_have_changed_unseen(snapshot):
-                return
-            for held in list(snapshot.held):
+    async def _confirm(self, held: Held) -> None:
+        snapshot = cast(Snapshot, self._snapshot)
+        async with held.confirming:
+            if self._evidence.doubts(held):  # still, since another query may have been quicker
+                sent = time.monotonic()
                 if not await self._is_unchanged(snapshot, held):
                     raise self._stale(snapshot)
-            snapshot.last_read = time.monotonic()
+                held.confirmed = sent
 
     async def _is_unchanged(self, snapshot: Snapshot, held: Held) -> bool:
         """Whether the source still has these rows here, though it may page them in another way."""
-        request, size, seen = held.request, len(held.page.ids), 0
+        if isinstance(held, HeldLookup):
+            reply = cast(LookupReply, (await self._ask(snapshot, held.request)).reply)
+            return snapshot.accepts(reply) and held.matches(reply)
+        request, size, seen = held.request, len(held.reply.ids), 0
         cursors = set()
         while True:
-            page = await self._fetch_deeper(snapshot, request)
-            if not (snapshot.agrees_with(page) and _same_rows(held.page, seen, page)):
+            page = cast(Page, (await self._ask(snapshot, request)).reply)
+            if not (snapshot.accepts(page) and held.matches(seen, page)):
                 return False
             seen += len(page.ids)
-            if held.page.next is None:
+            if held.reply.next is None:
                 if page.next is None or seen > size:
                     return seen == size
             elif page.next is None or seen >= size:
@@ -122,28 +175,39 @@ class CachedList:
             if page.next in cursors:
                 return False
             cursors.add(page.next)
-            offset = held.request.offset + seen
-            request = replace(request, offset=offset, cursor=page.next, ahead=False)
+            request = replace(request, offset=held.start + seen, cursor=page.next, ahead=False)
 
     def _stale(self, snapshot: Snapshot) -> StaleCache:
         self._cache.drop(snapshot)
         return StaleCache("the list has changed since its first rows were cached; ask again")
 
 
-def _flight_to(snapshot: Snapshot, request: PageRequest) -> Flight | None:
-    """A request under way that should bring the first row wanted."""
+def _flight_to(snapshot: Snapshot, request: _Request) -> Flight | None:
+    """A request under way that should bring the first row wanted, or all the ids."""
     for flight, other in snapshot.flights.items():
-        if other.offset <= request.offset < other.offset + other.limit:
+        if isinstance(request, PageRequest) and isinstance(other, PageRequest):
+            if other.offset <= request.offset < other.offset + other.limit:
+                return flight
+        elif other == request:
             return flight
     return None
 
 
-def _same_rows(held: Page, start: int, fresh: Page) -> bool:
-    """Compares the fresh rows with the held ones from `start` on, as far as both go."""
-    size = min(len(held.ids) - start, len(fresh.ids))
-    stop = start + size
-    return (
-        list(map(str, held.ids[start:stop])) == list(map(str, fresh.ids[:size]))
-        and np.array_equal(held.values[start:stop], fresh.values[:size], equal_nan=True)
-        and all(held.long_values.get(start + at) == fresh.long_values.get(at) for at in range(size))
-    )
+async def _join(snapshot: Snapshot, flight: Flight, request: _Request) -> Held | None:
+    """Wait for another query's request. Its outcome is ours only if we would send the same."""
+    identical = snapshot.flights[flight] == request
+    outcome = await asyncio.shield(flight)
+    if identical and isinstance(outcome, SourceUnavailable):
+        raise SourceUnavailable(outcome.detail)
+    return outcome if identical and isinstance(outcome, Held) else None
+
+
+def _follows_a_cursor(request: _Request) -> bool:
+    return isinstance(request, PageRequest) and request.cursor is not None and not request.ahead
+
+
+def _worth_holding(held: Held) -> bool:
+    """An empty page says something only if it ends the list, and follows the last row."""
+    if isinstance(held, HeldLookup):
+        return True
+    return bool(held.reply.ids) or (held.reply.next is None and not held.request.ahead)

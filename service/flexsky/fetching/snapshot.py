@@ -1,25 +1,20 @@
-"""The pages held from one version of one list, and the memory that all such snapshots share."""
+"""The replies held from one state of one list, and the memory that all such snapshots share."""
 
 import asyncio
 import time
 from bisect import bisect_right, insort
 from collections import OrderedDict
-from collections.abc import Hashable
-from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
-import msgspec
-
-from flexsky.connectors.base import Page, PageRequest, SourceUnavailable
+from flexsky.connectors.base import LookupReply, LookupRequest, Page, PageRequest, SourceUnavailable
+from flexsky.fetching.held import Held, HeldLookup, HeldPage
 
 # A request under way. It ends in None when its outcome is of no use to other queries.
-Flight = asyncio.Future[Page | SourceUnavailable | None]
+Flight = asyncio.Future[Held | SourceUnavailable | None]
 
-# Rough sizes of the Python objects behind each, on the high side.
-_BYTES_PER_CELL = 64
-_BYTES_PER_LONG_VALUE = 400
-_BYTES_PER_PAGE = 1_000
 _BYTES_PER_SNAPSHOT = 2_000
+_START = attrgetter("start")
 
 
 class Key(NamedTuple):
@@ -28,73 +23,67 @@ class Key(NamedTuple):
     params: tuple[tuple[str, str], ...]
 
 
-class Held(NamedTuple):
-    request: PageRequest
-    page: Page
-
-
-class Within(NamedTuple):
-    """The cursor after part of a held page. `cursor` is the source's own, for the page's end."""
-
-    offset: int
-    cursor: Hashable | None
-
-
 class Snapshot:
-    """Pages are only ever added, so a query can always finish a page that it has begun."""
+    """Replies are only ever added, so a query can always finish a page that it has begun."""
 
     def __init__(self, key: Key, expires: float) -> None:
         self.key = key
         self.expires = expires
         self.bytes = _BYTES_PER_SNAPSHOT + len(repr(key))
-        self.held: list[Held] = []
-        self.flights: dict[Flight, PageRequest] = {}
-        self.last_read = 0.0
-        self.rereading = asyncio.Lock()
+        self.flights: dict[Flight, PageRequest | LookupRequest] = {}
+        self.live = False
+        self._said: dict[str, object] = {}
+        self._pages: list[HeldPage] = []
+        self._lookups: dict[tuple[str, ...], HeldLookup] = {}
+        self._found_in: dict[str, tuple[HeldLookup, int]] = {}
+        self._most_found = 0
 
-    @property
-    def versioned(self) -> bool:
-        return bool(self.held) and self.held[0].page.version is not None
-
-    def agrees_with(self, page: Page) -> bool:
-        """Whether nothing that the source says about the list has changed."""
-        if not self.held:
-            return True
-        first = self.held[0].page
-        said = [(first.total, page.total), (first.range, page.range), (first.order, page.order)]
-        if first.version != page.version and (page.ids or page.version is not None):
+    def accepts(self, reply: Page | LookupReply) -> bool:
+        """Whether the reply says of the list what the others said. If so, that is remembered."""
+        said = _description(reply)
+        if isinstance(reply, Page):
+            self.live |= reply.live
+        elif self._said.get("version", "") is None:
+            return True  # the pages have no version to compare with
+        if any(self._said.get(name, value) != value for name, value in said.items()):
             return False
-        return all(old is None or new is None or old == new for old, new in said)
+        self._said |= said
+        return True
 
-    def serve(self, request: PageRequest) -> Page | None:
-        """Up to `request.limit` rows of the held page in which the request starts."""
-        above = bisect_right(self.held, request.offset, key=_start)
-        for index in reversed(range(above)):
-            start, page = _start(self.held[index]), self.held[index].page
-            if request.offset < start + len(page.ids) or page.next is None:
-                return _slice(page, request.offset - start, request)
-            if not page.offsets:  # only pages read side by side can overlap
+    def add(self, held: Held) -> None:
+        if isinstance(held, HeldPage):
+            insort(self._pages, held, key=_START)
+            return
+        ids, omitted = held.request.ids, set(held.reply.omitted)
+        self._lookups[tuple(ids)] = held
+        if held.names_its_state:
+            self._found_in |= {id_: (held, at) for at, id_ in enumerate(ids) if at not in omitted}
+            self._most_found = max(self._most_found, len(ids) - len(omitted))
+
+    def page_at(self, offset: int) -> HeldPage | None:
+        """The held page that has the row at this offset, or else shows that there is none."""
+        for index in reversed(range(bisect_right(self._pages, offset, key=_START))):
+            held = self._pages[index]
+            if offset < held.start + len(held.reply.ids) or held.reply.next is None:
+                return held
+            if not held.reply.offsets:  # only pages read side by side can overlap
                 break
         return None
 
+    def same_lookup(self, request: LookupRequest) -> HeldLookup | None:
+        return self._lookups.get(tuple(request.ids))
 
-def _start(held: Held) -> int:
-    return held.request.offset
+    def entries(self, request: LookupRequest) -> list[tuple[HeldLookup, int]] | None:
+        """Where each id stands in earlier look-ups, if all do.
 
-
-def _slice(page: Page, start: int, request: PageRequest) -> Page:
-    stop = start + request.limit
-    to_the_end = stop >= len(page.ids)
-    return replace(
-        page,
-        ids=page.ids[start:stop],
-        values=page.values[start:stop],
-        long_values={i - start: x for i, x in page.long_values.items() if start <= i < stop},
-        fields={name: column[start:stop] for name, column in page.fields.items()},
-        next=page.next if to_the_end else Within(request.offset + request.limit, page.next),
-        cut=page.cut and to_the_end,
-        cached=True,
-    )
+        Never more than one real reply had: a query learns from those how many the source gives.
+        """
+        if len(request.ids) > self._most_found:
+            return None
+        try:
+            return [self._found_in[id_] for id_ in request.ids]
+        except KeyError:
+            return None
 
 
 class PageCache:
@@ -118,11 +107,11 @@ class PageCache:
         return snapshot
 
     def hold(self, snapshot: Snapshot, held: Held) -> None:
-        """Add a page, unless the snapshot was dropped or would fill the cache by itself."""
-        size = _size(held.page)
+        """Add a reply, unless the snapshot was dropped or would fill the cache by itself."""
+        size = held.size()
         if self._has(snapshot) and snapshot.bytes + size <= self.max_bytes:
-            held.page.values.flags.writeable = False
-            insort(snapshot.held, held, key=_start)
+            held.reply.values.flags.writeable = False
+            snapshot.add(held)
             snapshot.bytes += size
             self._snapshots.move_to_end(snapshot.key)
             self._grow(size)
@@ -146,13 +135,11 @@ class PageCache:
             self.drop(next(iter(self._snapshots.values())))
 
 
-def _size(page: Page) -> int:
-    columns = [page.ids, *page.fields.values()]
-    return (
-        _BYTES_PER_PAGE
-        + len(repr(page.next))
-        + len(msgspec.json.encode(columns))
-        + len(page.ids) * len(columns) * _BYTES_PER_CELL
-        + len(page.long_values) * _BYTES_PER_LONG_VALUE
-        + page.values.nbytes
-    )
+def _description(reply: Page | LookupReply) -> dict[str, object]:
+    """What a reply says of the whole list. It may leave anything out, but a page with rows that
+    gains or loses its version has changed."""
+    names = ("total", "range", "order", "snapshot") if isinstance(reply, Page) else ()
+    said = {name: value for name in names if (value := getattr(reply, name)) is not None}
+    if reply.version is not None or (isinstance(reply, Page) and reply.ids):
+        said["version"] = reply.version
+    return said

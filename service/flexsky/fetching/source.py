@@ -1,13 +1,14 @@
 """A source as all of a process's queries share it."""
 
 import asyncio
-import functools
 import random
 import time
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Literal, Protocol, TypeVar
+from weakref import WeakValueDictionary
 
 from flexsky.connectors.base import (
     Connector,
@@ -19,12 +20,11 @@ from flexsky.connectors.base import (
     SourceUnavailable,
     TransientError,
 )
-from flexsky.fetching.cache import CachedList, Fetch
+from flexsky.fetching.cache import CachedList, Fetch, ListAccess, LookUp
 from flexsky.fetching.snapshot import PageCache
 from flexsky.fetching.throttle import Throttle
 from flexsky.vocabulary import Order, Scale, Ties
 
-LookUp = Callable[[LookupRequest], Awaitable[LookupReply]]
 _Reply = TypeVar("_Reply", Page, LookupReply)
 
 _DEFAULT_CONCURRENCY = 128
@@ -100,20 +100,18 @@ class Source:
         self.options = options
         self.observer = observer
         self._cache = cache
+        self._being_read: WeakValueDictionary[int, CachedList] = WeakValueDictionary()  # by meter
         self._throttle = Throttle(options.concurrency or _DEFAULT_CONCURRENCY, options.rate)
 
     def open(self, meter: Meter) -> Fetch:
         """Begin one query's reading of one list."""
         assert self.connector is not None
-        fetch = functools.partial(self._fetch, meter, self.connector)
-        if self._cache is None or not self.options.cache_seconds:
-            return fetch
-        return CachedList(self._cache, self.name, self.options.cache_seconds, fetch).fetch
+        return self._access(meter).fetch
 
     def open_lookups(self, meter: Meter) -> LookUp:
-        """Begin one query's look-ups in one list."""
+        """Begin its look-ups. The same `meter` keeps them in one state with the list's pages."""
         assert self.lookups is not None
-        return functools.partial(self._look_up, meter, self.lookups)
+        return self._access(meter).look_up
 
     def forget(self) -> None:
         """Drop this source's cached pages, so that one which broke a rule is not served again."""
@@ -126,14 +124,21 @@ class Source:
         if self.lookups is not None and id(self.lookups) != id(self.connector):
             await self.lookups.aclose()
 
-    async def _fetch(self, meter: Meter, connector: Connector, request: PageRequest) -> Page:
-        return await self._persist(meter, lambda: connector.fetch(request), lookups=0)
+    def _access(self, meter: Meter) -> ListAccess | CachedList:
+        direct = ListAccess(partial(self._fetch, meter), partial(self._look_up, meter))
+        if self._cache is None or not self.options.cache_seconds:
+            return direct
+        cached = CachedList(self._cache, self.name, self.options.cache_seconds, direct)
+        return self._being_read.setdefault(id(meter), cached)
 
-    async def _look_up(
-        self, meter: Meter, connector: LookupConnector, request: LookupRequest
-    ) -> LookupReply:
-        ids = len(request.ids)
-        return await self._persist(meter, lambda: connector.look_up(request), lookups=ids)
+    async def _fetch(self, meter: Meter, request: PageRequest) -> Page:
+        assert self.connector is not None
+        return await self._persist(meter, partial(self.connector.fetch, request), lookups=0)
+
+    async def _look_up(self, meter: Meter, request: LookupRequest) -> LookupReply:
+        assert self.lookups is not None
+        send = partial(self.lookups.look_up, request)
+        return await self._persist(meter, send, lookups=len(request.ids))
 
     async def _persist(
         self, meter: Meter, send: Callable[[], Awaitable[_Reply]], *, lookups: int
