@@ -84,7 +84,8 @@ class LookupReply:
     """An entry for each id asked for, in that order. The members mean what they do in a `Page`.
 
     NaN says that the list lacks the id, except at the indices in `omitted`. The reply had no row
-    for those, which an API's silent cap would explain as well as their absence.
+    for those, which an API's silent cap would explain as well as their absence. `surplus` counts
+    rows beyond one for each id answered, which use up such a cap too.
     `positions` are places in the requested order, from 1.
     """
 
@@ -93,6 +94,7 @@ class LookupReply:
     fields: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     positions: Sequence[int | None] | None = None
     omitted: Sequence[int] = ()
+    surplus: int = 0
     version: str | None = None
     cached: bool = False
 
