@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flexsky.config.building import build_source
 from flexsky.config.sources import SourceSettings
 from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.client import HttpReply
@@ -26,7 +27,7 @@ quick = settings(max_examples=100, derandomize=True, deadline=None, database=Non
 def json_api_reader(paginator):
     settings = {"url": "http://127.0.0.1/", "order": "asc", "items": "rows", "value": "v"}
     settings |= {"fields": {"f": "f", "g": "abs(f)"}, "total": "total", "paginator": paginator}
-    connector = SourceSettings.model_validate(settings).connector(10**6)
+    connector = build_source("s", SourceSettings.model_validate(settings), 10**6).connector
     return lambda body: connector.read_page(
         PageRequest(10, offset=1), HttpReply("http://127.0.0.1/", httpx.Headers(), body)
     )
@@ -87,8 +88,7 @@ def test_only_what_a_float_would_change_is_a_long_value(read):
         ("0." + "0" * 330 + "1", "too small"),
         ("0." + "1" * 100_000, "digits"),
         ("9" * 400, "too large"),
-        ("true", "not a number"),
-        ('"12,50"', "not a number"),
+        ('"cheap"', "not a number"),
         ('"1_000"', "not a number"),
         ("[1]", "not a number"),
     ],
@@ -104,6 +104,12 @@ def test_a_value_that_is_no_finite_number_names_its_id(read, literal, problem):
 def test_an_absurd_number_is_refused(read, literal):
     with pytest.raises(SourceError, match="too many digits"):
         read(["0.30000000000000004", literal])
+
+
+@pytest.mark.parametrize("literal", ["true", '"12,50"'])
+def test_the_source_protocol_has_only_plain_numbers(literal):
+    with pytest.raises(SourceError, match=r"id 'r1'.*not a number"):
+        native(["0.30000000000000004", literal])
 
 
 @both_readers

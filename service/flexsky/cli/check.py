@@ -67,7 +67,7 @@ def command(config: str, names: Sequence[str], pages: int) -> None:
     probes = asyncio.run(_probe_all(chosen, pages))
 
     for found in probes:
-        if "_sort_desc=" in settings.sources[found.source.name].url:
+        if "_sort_desc=" in (settings.sources[found.source.name].url or ""):
             found.advice.append(_DATASETTE_ADVICE)
         _show_source(found)
     _show_overlaps([found for found in probes if found.rows])

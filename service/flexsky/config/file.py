@@ -1,9 +1,11 @@
 """Reads flexsky.toml as editors save it, and fills in its `${VARIABLES}`."""
 
 import codecs
+import logging
 import os
 import re
 import tomllib
+from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Read as Windows-1252, other alphabets give runs of accented letters, and Polish gives "£ódŸ".
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{4}|(?<!\w)[À-ÿ]{3}(?!\w)|[£¥¤¦¨¬¯±³¹¼¾][^\W\d]{2}|[^\W\d][£¥¹¼¾¿Ÿ]"
+)
+_LOG = logging.getLogger("flexsky")
 _VARIABLE = re.compile(r"\$\$\{|\$\{(\w+)\}|\$\{")
 _LOOKALIKES = {
     "[\u2018-\u201e]": "curly quotes; TOML needs straight ones",
@@ -28,16 +35,19 @@ _LOOKALIKES = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        text = _decode(path.read_bytes())
+        text, is_unicode = _decode(path.read_bytes())
     except OSError as error:
         raise ConfigError(f"cannot be read: {error.strerror}.") from None
     except UnicodeError:
         raise ConfigError("is not text in a known encoding. Save it as UTF-8.") from None
     text = re.sub(r"\r+\n?(?<=\n)|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     try:
-        return tomllib.loads(text, parse_float=_number)
+        document = tomllib.loads(text, parse_float=_number)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise ConfigError(f"is not valid TOML: {error}.{_hint(text, str(error))}") from None
+    if not is_unicode:
+        _check_code_page(path, document)
+    return document
 
 
 def _number(text: str) -> float | Decimal:
@@ -46,19 +56,52 @@ def _number(text: str) -> float | Decimal:
     return float_or_decimal(text)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether it is certain. Any one-byte code page is read as Windows-1252."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
+            return data.decode(encoding), True
     if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+        return data.decode("utf-16-le" if data[0] else "utf-16-be"), True
     try:
-        return data.decode()
+        return data.decode(), True
     except UnicodeDecodeError as error:
         if data.decode(errors="ignore").isascii():
-            return data.decode("cp1252")
+            return data.decode("cp1252"), False
         line = data.count(b"\n", 0, error.start) + 1
-        raise ConfigError(f"is UTF-8 except for a byte on line {line}. Type that again.") from None
+        raise ConfigError(
+            f"is UTF-8 except for a byte on line {line}. Type that again, or save it as UTF-8."
+        ) from None
+
+
+def _check_code_page(path: Path, document: dict[str, Any]) -> None:
+    """Garbled comments do no harm, but a garbled setting asks its source for something else."""
+    doubtful = [(place, text) for place, text in _texts(document, "") if not text.isascii()]
+    for place, text in doubtful:
+        if _NOT_WESTERN.search(text):
+            raise ConfigError(
+                f"is in a one-byte code page, which leaves {ascii(place)[1:-1]} in doubt: "
+                "save it as UTF-8."
+            )
+    if doubtful:
+        _LOG.warning(
+            "%s is not UTF-8, so %s is read as Windows-1252. To be sure, save it as UTF-8.",
+            *(path, doubtful[0][0]),
+        )
+
+
+def _texts(setting: Any, place: str) -> Iterator[tuple[str, str]]:
+    """Each key and each string, with its place."""
+    if isinstance(setting, str):
+        yield place, setting
+    elif isinstance(setting, list):
+        for each in setting:
+            yield from _texts(each, place)
+    elif isinstance(setting, dict):
+        for key, each in setting.items():
+            inner = f"{place}.{key}".removeprefix(".")
+            yield inner, key
+            yield from _texts(each, inner)
 
 
 def _hint(text: str, message: str) -> str:

@@ -1,4 +1,4 @@
-"""From a configuration file to sources, with a message that names the setting at fault."""
+"""From a configuration file to checked settings, with a message that names the setting at fault."""
 
 from pathlib import Path
 from typing import Any
@@ -7,12 +7,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from flexsky.config.file import expand_variables, read_toml
+from flexsky.config.lookup import LookupSettings
 from flexsky.config.server import ServerSettings
 from flexsky.config.sources import SourceSettings
 from flexsky.connectors.json_api.paginators import PAGINATORS
 from flexsky.errors import ConfigError, suggest
-from flexsky.fetching.snapshot import PageCache
-from flexsky.fetching.source import Source
 
 
 class Config(BaseModel):
@@ -36,24 +35,19 @@ def load_config(path: str | Path) -> Config:
         raise ConfigError(f"{path}: {_explain(fault)}") from None
 
 
-def build_sources(config: Config) -> dict[str, Source]:
-    """Connects to nothing yet, so a source that is down does not stop the coordinator."""
-    cache = PageCache(config.server.cache_bytes)
-    sources = {}
-    for name, settings in config.sources.items():
-        connector = settings.connector(config.server.max_page_bytes)
-        lookups: Any = connector if hasattr(connector, "look_up") else None
-        sources[name] = Source(name, connector, settings.options(), lookups=lookups, cache=cache)
-    return sources
-
-
 def _expand_secrets(document: dict[str, Any]) -> None:
     sources = document.get("sources")
     for name, table in sources.items() if isinstance(sources, dict) else ():
-        for key in ("url", "headers", "body"):
-            if isinstance(table, dict) and key in table:
-                place = f"sources.{name}.{key}"
-                table[key] = expand_variables(table[key], place, in_url=key == "url")
+        if isinstance(table, dict):
+            _expand_request(table, f"sources.{name}")
+            if isinstance(table.get("lookup"), dict):
+                _expand_request(table["lookup"], f"sources.{name}.lookup")
+
+
+def _expand_request(table: dict[str, Any], place: str) -> None:
+    for key in ("url", "headers", "body"):
+        if key in table:
+            table[key] = expand_variables(table[key], f"{place}.{key}", in_url=key == "url")
 
 
 def _explain(fault: ErrorDetails) -> str:
@@ -63,6 +57,8 @@ def _explain(fault: ErrorDetails) -> str:
         owner = ServerSettings if place[0] == "server" else SourceSettings
     if place[2:3] == ["paginator"] and len(place) > 3:
         owner = PAGINATORS[place.pop(3)]
+    elif place[2:3] == ["lookup"] and len(place) > 3:
+        owner = LookupSettings
     setting = ".".join(place)
     match fault["type"]:
         case "extra_forbidden":
@@ -75,4 +71,6 @@ def _explain(fault: ErrorDetails) -> str:
         case "model_type" | "dict_type" | "model_attributes_type":
             return f"{setting} should be a table."
     reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if reason.startswith("url is required"):
+        return f"{setting}.{reason}."
     return f"{setting}: {reason}{'' if reason.endswith(('.', '?')) else '.'}"

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import reprlib
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -20,12 +21,14 @@ Values = tuple[NDArray[np.float64], dict[int, Decimal]]
 IntegerId = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]
 
 _MOST_DIGITS = 400  # exact arithmetic on a million digits would never finish
+_SAFE_DIGITS = 15  # so many survive a trip through a float, short of the very smallest exponents
+_FIRST_INEXACT_INTEGER = 2**53
 _DEEPEST_FIELD = 20
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _FLOATS = msgspec.json.Decoder(list[float | None])
-_SHAPE = bytes.maketrans(b"123456789E", b"000000000e")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789E", b"000000000e")
 
 
 def parse_json(body: bytes) -> Any:
@@ -33,8 +36,11 @@ def parse_json(body: bytes) -> Any:
     try:
         return json.loads(body, parse_float=float_or_decimal)
     except (json.JSONDecodeError, UnicodeDecodeError):
-        what = "HTML, not JSON" if body.lstrip().startswith(b"<") else "not JSON"
-        raise SourceError(f"the reply is {what if body else 'empty, not JSON'}") from None
+        if not body:
+            raise SourceError("the reply is empty, not JSON") from None
+        if body.lstrip().startswith(b"<"):
+            raise SourceError("the reply is HTML, not JSON") from None
+        raise SourceError("the reply is not JSON") from None
     except (ValueError, ArithmeticError):
         raise SourceError("the reply has a number with too many digits") from None
     except RecursionError:
@@ -42,9 +48,12 @@ def parse_json(body: bytes) -> Any:
 
 
 def float_or_decimal(text: str) -> float | Decimal:
+    """A float if that prints as the same decimal, and otherwise the decimal itself."""
     nearest = float(text)
-    shortest = repr(nearest)
-    return nearest if shortest == text or Decimal(shortest) == Decimal(text) else Decimal(text)
+    printed = repr(nearest)
+    if printed == text or Decimal(printed) == Decimal(text):
+        return nearest
+    return Decimal(text)
 
 
 def read_ids(raw: Sequence[Any]) -> list[str] | list[int]:
@@ -52,7 +61,8 @@ def read_ids(raw: Sequence[Any]) -> list[str] | list[int]:
     with suppress(msgspec.ValidationError, UnicodeEncodeError):
         numbers: list[int] = msgspec.convert(raw, list[IntegerId])
         return numbers
-    texts = list(raw) if set(map(type, raw)) == {str} else [_id_text(each) for each in raw]
+    all_text = set(map(type, raw)) == {str}
+    texts = list(raw) if all_text else [_id_text(each) for each in raw]
     try:
         "".join(texts).encode()
     except UnicodeEncodeError:
@@ -69,26 +79,47 @@ def _id_text(raw: object) -> str:
 def read_values(ids: Sequence[str | int], raw: Sequence[Any]) -> Values:
     """A page's `values` and `long_values`, from numbers, numeric strings and Nones."""
     _require_one_each(ids, raw, "values")
-    if set(map(type, raw)) <= {float, int}:
-        with suppress(OverflowError):
-            values = np.array(raw, dtype=np.float64)
-            if (np.abs(values) < 2**53).all():  # so finite, and each int is a float
-                return values, {}
+    if (floats := _as_exact_floats(raw)) is not None:
+        return floats, {}
     values = np.full(len(raw), np.nan)
     long_values = {}
     for index, each in enumerate(raw):
         if type(each) is float and math.isfinite(each):
             values[index] = each
-        elif not (each is None or (isinstance(each, str) and not each)):
+        elif not _is_absent(each):
             try:
                 number = _read_decimal(each)
             except ValueError as problem:
-                id_ = str(ids[index])[:100]
-                raise SourceError(f"the value of id {id_!r} {problem}") from None
+                raise bad_value(ids[index], str(problem)) from None
             values[index] = nearest = float(number)
             if Decimal(repr(nearest)) != number:
                 long_values[index] = number
     return values, long_values
+
+
+def bad_value(id_: str | int, problem: str) -> SourceError:
+    return SourceError(f"the value of id {str(id_)[:100]!r} {problem}")
+
+
+def is_number_text(text: str) -> bool:
+    """Whether a text spells a number as programs do, be it NaN or infinity."""
+    text = text.strip()
+    return bool(_DECIMAL.fullmatch(text) or _NOT_FINITE.fullmatch(text))
+
+
+def _is_absent(raw: object) -> bool:
+    return raw is None or (isinstance(raw, str) and raw == "")
+
+
+def _as_exact_floats(raw: Sequence[Any]) -> NDArray[np.float64] | None:
+    """The usual case in one step: only finite floats, and integers that floats hold exactly."""
+    if not set(map(type, raw)) <= {float, int}:
+        return None
+    try:
+        floats = np.array(raw, dtype=np.float64)
+    except OverflowError:
+        return None
+    return floats if (np.abs(floats) < _FIRST_INEXACT_INTEGER).all() else None
 
 
 def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
@@ -107,39 +138,48 @@ def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
 
 
 def _floats_keep_every_digit(floats: list[float | None], array: bytes) -> bool:
-    # Any 15 digits survive a trip through a float, short of the very smallest exponents.
-    shape = array.translate(_SHAPE, b".+-")
-    if b"0" * 16 not in shape and not (b"e" in shape and b"e000" in shape):
+    """Whether the floats print as the very decimals that the array's text has."""
+    # With each digit as 0 and no signs or points, -12.5E-3 becomes 000e0.
+    shape = array.translate(_DIGITS_AS_ZEROS, b".+-")
+    has_long_mantissa = b"0" * (_SAFE_DIGITS + 1) in shape
+    has_long_exponent = b"e" in shape and b"e000" in shape  # one byte is the quicker search
+    if not (has_long_mantissa or has_long_exponent):
         return True
-    shortest = msgspec.json.encode(floats)
-    if shortest == array or b"e000" in shape:
-        return shortest == array
-    written = array.translate(None, b"[] \t\r\n").split(b",")
+    printed = msgspec.json.encode(floats)
+    if printed == array:
+        return True
+    if has_long_exponent:  # which may be more than a Decimal takes
+        return False
     return all(
         ours == theirs or Decimal(ours.decode()) == Decimal(theirs.decode())
-        for ours, theirs in zip(shortest[1:-1].split(b","), written, strict=True)
+        for ours, theirs in zip(_entries(printed), _entries(array), strict=True)
     )
+
+
+def _entries(array: bytes) -> list[bytes]:
+    return array.translate(None, b"[] \t\r\n").split(b",")
 
 
 def _read_decimal(raw: object) -> Decimal:
     """The decimal that a number or a numeric string spells. An error ends a sentence about it."""
-    if isinstance(raw, int) and raw.bit_length() > 1024:
+    if isinstance(raw, int) and raw.bit_length() > sys.float_info.max_exp:
         raise ValueError("is too large")
     text = str(raw).strip() if isinstance(raw, str | Number) else ""
     if not _DECIMAL.fullmatch(text):
         if _NOT_FINITE.fullmatch(text):
-            raise ValueError(f"is {'NaN' if 'nan' in text.lower() else 'infinite'}")
+            raise ValueError("is NaN" if "nan" in text.lower() else "is infinite")
         raise ValueError(f"is {describe(raw)}, not a number")
     if len(text) > _MOST_DIGITS:
         raise ValueError(f"has more than {_MOST_DIGITS} digits")
     nearest = float(text)
     if math.isinf(nearest):
         raise ValueError("is infinite, or too large to tell from it")
-    if nearest == 0:
-        if text.lower().partition("e")[0].strip("+-.0"):
-            raise ValueError("is too small to tell from 0")
-        return Decimal(0)
-    return Decimal(text)
+    if nearest != 0:
+        return Decimal(text)
+    mantissa, _, _ = text.lower().partition("e")
+    if any(digit in mantissa for digit in "123456789"):
+        raise ValueError("is too small to tell from 0")
+    return Decimal(0)
 
 
 def read_range(raw: object) -> tuple[Decimal, Decimal] | None:
@@ -163,11 +203,12 @@ def read_fields(
     fields = {}
     for name, column in raw.items():
         _require_one_each(ids, column, f"entries in the field {reprlib.repr(name)}")
-        fields[name] = column if _is_plain(column) else [_plain(each) for each in column]
+        fields[name] = column if _is_json(column) else [_as_json(each) for each in column]
     return fields
 
 
-def _is_plain(column: Sequence[Any]) -> bool:
+def _is_json(column: Sequence[Any]) -> bool:
+    """A quick test that passes the usual columns. Encoding finds text that is not valid Unicode."""
     if set(map(type, column)) <= {str, int, bool, type(None)}:
         with suppress(ValueError):
             msgspec.json.encode(column)
@@ -175,7 +216,7 @@ def _is_plain(column: Sequence[Any]) -> bool:
     return False
 
 
-def _plain(value: object, depth: int = 0) -> Any:
+def _as_json(value: object, depth: int = 0) -> Any:
     if depth > _DEEPEST_FIELD:
         raise SourceError(f"a field is nested more than {_DEEPEST_FIELD} deep")
     match value:
@@ -184,9 +225,9 @@ def _plain(value: object, depth: int = 0) -> Any:
         case float() | Decimal():
             return float(value) if math.isfinite(value) else None
         case list() | tuple():
-            return [_plain(each, depth + 1) for each in value]
+            return [_as_json(each, depth + 1) for each in value]
         case dict():
-            return {_plain(str(key)): _plain(each, depth + 1) for key, each in value.items()}
+            return {_as_json(str(key)): _as_json(each, depth + 1) for key, each in value.items()}
     return _SURROGATE.sub("\ufffd", str(value))
 
 

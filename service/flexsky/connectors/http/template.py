@@ -2,10 +2,10 @@
 
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal, NamedTuple
 from urllib.parse import quote, unquote_plus
 
 import msgspec
@@ -14,6 +14,8 @@ from flexsky.connectors.values import parse_json
 from flexsky.errors import QueryError, SourceError
 
 PLACEHOLDER = re.compile(r"\{([^\W\d][\w.-]*)\}")
+
+Spot = Literal["path", "query", "value", "text"]  # the last two are in the body
 
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 
@@ -43,6 +45,10 @@ class Call:
     url: str
     body: Any = None
 
+    @property
+    def encoded_body(self) -> bytes | None:
+        return None if self.body is None else encode_json(self.body)
+
     def put(self, slot: Slot, value: object) -> None:
         if slot.body_path:
             *parents, key = slot.body_path.split(".")
@@ -60,8 +66,16 @@ class Call:
         base, _, query = self.url.partition("?")
         pairs = query.split("&") if query else []
         kept = [pair for pair in pairs if unquote_plus(pair.partition("=")[0]) not in params]
-        added = [f"{_escape(name)}={_escape(value)}" for name, value in params.items()]
+        added = [f"{escape(name)}={escape(value)}" for name, value in params.items()]
         self.url = f"{base}?{'&'.join(kept + added)}"
+
+
+class Ready(NamedTuple):
+    """What takes a placeholder's place: in the URL, as a whole value in the body, or in a text."""
+
+    in_url: str
+    as_value: Any
+    in_text: str
 
 
 class Template:
@@ -76,30 +90,52 @@ class Template:
         self._defaults = defaults
         self._placed = set(PLACEHOLDER.findall(self.url + encode_json(body).decode()))
 
-    def fill(self, params: Mapping[str, str]) -> Call:
+    def spots(self, name: str) -> set[Spot]:
+        """The kinds of place in which `{name}` stands."""
+        mark = f"{{{name}}}"
+        path, _, query = self.url.partition("?")
+        found: set[Spot] = set()
+        if mark in path:
+            found.add("path")
+        if mark in query:
+            found.add("query")
+        for text in _texts(self.body):
+            if mark in text:
+                found.add("value" if text == mark else "text")
+        return found
+
+    def fill(self, params: Mapping[str, str], ready: Mapping[str, Ready] = {}) -> Call:
+        """All placeholders are filled in one pass, so that none can be smuggled in by a value."""
+
         def in_url(found: re.Match[str]) -> str:
             name = found[1]
+            if name in ready:
+                return ready[name].in_url
             if name not in params:
                 return found[0]
             if "?" not in self.url[: found.start()] and not params[name].strip("."):
                 raise _bad_param(name, params[name], "name a part of a path")
-            return _escape(params[name])
+            return escape(params[name])
 
-        call = Call(PLACEHOLDER.sub(in_url, self.url), self._fill_body(self.body, params))
+        call = Call(PLACEHOLDER.sub(in_url, self.url), self._fill_body(self.body, params, ready))
         if unplaced := {name: params[name] for name in params if name not in self._placed}:
             call.set_params(unplaced)
         return call
 
-    def _fill_body(self, part: Any, params: Mapping[str, str]) -> Any:
+    def _fill_body(self, part: Any, params: Mapping[str, str], ready: Mapping[str, Ready]) -> Any:
         if isinstance(part, dict):
-            return {key: self._fill_body(each, params) for key, each in part.items()}
+            return {key: self._fill_body(each, params, ready) for key, each in part.items()}
         if isinstance(part, list):
-            return [self._fill_body(each, params) for each in part]
+            return [self._fill_body(each, params, ready) for each in part]
         if not isinstance(part, str):
             return part
-        if (whole := PLACEHOLDER.fullmatch(part)) and whole[1] in params:
+        whole = PLACEHOLDER.fullmatch(part)
+        if whole and whole[1] in ready:
+            return ready[whole[1]].as_value
+        if whole and whole[1] in params:
             return self._typed(whole[1], params[whole[1]])
-        return PLACEHOLDER.sub(lambda found: _in_text(found, params), part)
+        texts = {**params, **{name: each.in_text for name, each in ready.items()}}
+        return PLACEHOLDER.sub(lambda found: _in_text(found, texts), part)
 
     def _typed(self, name: str, text: str) -> Any:
         wanted = kind_of(self._defaults.get(name, ""))
@@ -112,6 +148,14 @@ class Template:
         if kind_of(value) != wanted:
             raise _bad_param(name, text, f"be {wanted}")
         return value
+
+
+def _texts(part: Any) -> Iterator[str]:
+    if isinstance(part, str):
+        yield part
+    elif isinstance(part, dict | list):
+        for each in part.values() if isinstance(part, dict) else part:
+            yield from _texts(each)
 
 
 def _in_text(found: re.Match[str], params: Mapping[str, str]) -> str:
@@ -147,5 +191,5 @@ def _bad_param(name: str, value: str, must: str) -> QueryError:
     )
 
 
-def _escape(value: object) -> str:
+def escape(value: object) -> str:
     return quote(str(value), safe="", errors="replace")

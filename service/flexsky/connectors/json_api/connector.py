@@ -1,52 +1,30 @@
 """Reads a ranked list from any sorted, paginated JSON API."""
 
 import asyncio
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
+import httpx
 
-from flexsky.connectors.base import Page, PageRequest, TransientError
+from flexsky.connectors.base import ListChanged, Page, PageRequest
 from flexsky.connectors.http.client import MAX_PAGE_BYTES, HttpClient, HttpReply
-from flexsky.connectors.http.statuses import NotFound
-from flexsky.connectors.http.template import Slot, Template, encode_json
-from flexsky.connectors.json_api.paginators.base import Paginator, Received, read_count
-from flexsky.connectors.json_api.paths import JsonPath, leaves
-from flexsky.connectors.values import describe, parse_json, read_fields, read_ids, read_values
-from flexsky.errors import SourceError, suggest
+from flexsky.connectors.http.statuses import HttpRefusal
+from flexsky.connectors.http.template import Slot, Template
+from flexsky.connectors.json_api.ending import doubt_a_remark, review_end
+from flexsky.connectors.json_api.envelope import envelope
+from flexsky.connectors.json_api.failures import refuse_failure
+from flexsky.connectors.json_api.layout import Layout
+from flexsky.connectors.json_api.paginators.base import Paginator, Received, Step, read_count
+from flexsky.connectors.json_api.signs import Signs, Stated, is_estimate, read_signs
+from flexsky.connectors.json_api.spellings import Spellings
+from flexsky.connectors.json_api.trail import HEAD_ROWS, Trail
+from flexsky.connectors.values import parse_json
+from flexsky.errors import SourceError
 
-_INLINE_BYTES = 64 * 1024  # a larger page is parsed in a thread, to keep the event loop turning
-
-# How GitHub, Elasticsearch and Solr admit that rows may be missing from anywhere in a reply.
-_INCOMPLETE = [
-    JsonPath(text)
-    for text in (
-        "incomplete_results",
-        "timed_out",
-        "terminated_early",
-        "_shards.failed",
-        "responseHeader.partialResults",
-    )
-]
-_TRUNCATED = JsonPath("truncated")  # Datasette: the rows are right, but stop early
-_TOTAL_RELATION = JsonPath("hits.total.relation")  # Elasticsearch: "gte" once it stops counting
-
-
-@dataclass(frozen=True, slots=True)
-class Layout:
-    """Where things stand in a reply. `id`, `value` and `fields` start from one item."""
-
-    items: JsonPath
-    id: JsonPath
-    value: JsonPath
-    fields: Mapping[str, JsonPath] = field(default_factory=dict)
-    total: JsonPath | None = None
-
-
-class _Cursor(NamedTuple):
-    place: Hashable | None = None  # the paginator's own
-    total: int | None = None  # as the page before had it
+INLINE_BYTES = 64 * 1024  # a larger reply is parsed in a thread, to keep the event loop turning
+NO_CONTENT = 204
+_PAST_THE_RANGE = 416
 
 
 class JsonApiConnector:
@@ -59,7 +37,9 @@ class JsonApiConnector:
         paginator: Paginator,
         *,
         size: Slot,
+        spellings: Spellings,
         fixed_size: int | None = None,
+        max_rows: int | None = None,
         headers: Mapping[str, str] | None = None,
         max_page_bytes: int = MAX_PAGE_BYTES,
     ) -> None:
@@ -67,99 +47,133 @@ class JsonApiConnector:
         self._layout = layout
         self._paginator = paginator
         self._size = size
+        self._spellings = spellings
         self._fixed_size = fixed_size
-        self._http = HttpClient(
-            template.url, headers or {}, max_page_bytes, posts=template.body is not None
-        )
+        self._max_rows = max_rows
+        self._http = HttpClient(template.url, headers or {}, max_page_bytes)
 
     async def fetch(self, request: PageRequest) -> Page:
-        place, before = request.cursor if isinstance(request.cursor, _Cursor) else _Cursor()
-        limit = self._fixed_size or request.limit
-        page = await self._fetch(replace(request, limit=limit, cursor=place))
-        # An added row shows as a repeat. A deleted one makes paging skip, and leaves only this.
-        if before and page.total is not None and page.total < before:
-            raise SourceError(
-                f"its total fell from {before:,} to {page.total:,}, so paging may have skipped "
-                "rows. Ask again, and check that total counts the whole list"
-            )
-        total = None if self._paginator.marks_rows else page.total
-        return page if page.next is None else replace(page, next=_Cursor(page.next, total))
+        request = replace(request, limit=self._fixed_size or request.limit)
+        call = self._template.fill(request.params)
+        self._paginator.aim(call, _as_paginators_see_it(request), self._size)
+        try:
+            reply = await self._http.send(call.url, call.encoded_body)
+        except HttpRefusal as refusal:
+            return self._page_after_refusal(request, call.url, refusal)
+        if len(reply.body) > INLINE_BYTES:
+            return await asyncio.to_thread(self.read_page, request, reply)
+        return self.read_page(request, reply)
 
     async def aclose(self) -> None:
         await self._http.aclose()
 
-    async def _fetch(self, request: PageRequest) -> Page:
-        call = self._template.fill(request.params)
-        self._paginator.aim(call, request, self._size)
-        body = None if call.body is None else encode_json(call.body)
-        try:
-            reply = await self._http.send(call.url, body)
-        except NotFound:
-            if (step := self._paginator.step_after_not_found(request)) is None:
-                raise
-            return Page(ids=[], values=np.empty(0), next=None, cut=step.cut)
-        if len(reply.body) > _INLINE_BYTES:
-            return await asyncio.to_thread(self.read_page, request, reply)
-        return self.read_page(request, reply)
-
     def read_page(self, request: PageRequest, reply: HttpReply) -> Page:
+        if reply.status == NO_CONTENT:
+            received = self._receive_nothing(request, reply)
+            return self._page(request, received, self._paginator.step(received))
         layout = self._layout
         document = parse_json(reply.body)
-        for flag in _INCOMPLETE:
-            if flag.find(document):
-                raise TransientError(f"it says that its results are incomplete ({flag.text})")
-        items = self._items(document, first=request.cursor is None)
+        members = envelope(document, layout.items)
+        refuse_failure(document, members, layout.incomplete)
+        if request.cursor is not None and layout.items.find(document) is None:
+            raise SourceError(
+                f"items = {layout.items.text!r} finds no rows in this reply. If that is how the "
+                "API ends a list, add || `[]` to the path"
+            )
+        items = layout.find_items(document)
         if request.offset == 0:
-            self._refuse_misspelt_paths(document, items)
-        estimated = _TOTAL_RELATION.find(document) == "gte"
-        total = None if estimated else read_count(document, layout.total)
-        ids = read_ids([layout.id.find(item) for item in items])
-        step = self._paginator.step(Received(request, reply, document, items, ids, total))
+            layout.refuse_misspelt_paths(document, items)
+        signs = read_signs(members, reply.headers, first=request.cursor is None)
+        total, signs = self._total(document, signs)
+        received = replace(
+            self._receive_nothing(request, reply),
+            document=document,
+            members=members,
+            items=items,
+            ids=layout.find_ids(items),
+            total=total,
+            signs=signs,
+        )
+        step = self._paginator.step(received)
+        rowless = not items and layout.items.falls_back(document)
+        if rowless and layout.incomplete is not False and _trail(request).total != request.offset:
+            step = doubt_a_remark(step, received)
+        return self._page(request, received, step)
+
+    def _page_after_refusal(self, request: PageRequest, url: str, refusal: HttpRefusal) -> Page:
+        """Many APIs refuse to give the page after their last."""
+        received = self._receive_nothing(request, HttpReply(url, httpx.Headers(), b""))
+        if refusal.status == _PAST_THE_RANGE and request.offset:
+            step: Step | None = Step(None)
+        else:
+            step = self._paginator.step_after_refusal(received, refusal)
+        if step is None:
+            raise refusal
+        return self._page(request, received, step)
+
+    def _receive_nothing(self, request: PageRequest, reply: HttpReply) -> Received:
+        """A reply with no document, for which the totals of the page before still hold."""
+        trail = _trail(request)
+        return Received(
+            _as_paginators_see_it(request),
+            reply,
+            self._template,
+            self._size,
+            total=trail.total,
+            signs=Signs(total=trail.signs.total, estimate=trail.signs.estimate),
+        )
+
+    def _total(self, document: Any, signs: Signs) -> tuple[int | None, Signs]:
+        """The configured total, unless the reply shows that to be no exact one."""
+        path = self._layout.total
+        if path is False:
+            return None, replace(signs, total=None)
+        if path is None or (total := read_count(document, path)) is None:
+            return None, signs
+        if is_estimate(path.text) or (signs.estimate and signs.estimate.path == path.text):
+            return None, replace(signs, estimate=Stated(path.text, total))
+        return total, replace(signs, total=Stated(path.text, total))
+
+    def _page(self, request: PageRequest, received: Received, step: Step) -> Page:
+        trail, layout = _trail(request), self._layout
         if step.seen:
-            items, ids = [], []
-        values, long_values = read_values(ids, [layout.value.find(item) for item in items])
-        fields = {name: [path.find(item) for item in items] for name, path in layout.fields.items()}
+            received = replace(
+                received, items=received.items[step.seen :], ids=received.ids[step.seen :]
+            )
+        ids, written = received.ids, layout.find_values(received.items)
+        head = tuple(zip(map(str, ids[:HEAD_ROWS]), written, strict=False))
+        step = trail.stop_if_stuck(step, head, self._paginator.max_empty_pages)
+        if step.next is None:
+            step = review_end(step, received, self._max_rows)
+        marks_rows = self._paginator.marks_rows(received.request)
+        total = received.total
+        if not marks_rows and trail.total and total is not None and total < trail.total:
+            raise ListChanged(
+                f"its total fell from {trail.total:,} to {total:,}, so paging may have skipped "
+                "rows. Ask again, and check that total counts the whole list"
+            )
+        (values, long_values), measure = self._spellings.read(
+            ids, written, request.params, trail.measure
+        )
         return Page(
             ids=ids,
             values=values,
-            next=step.next,
+            next=None if step.next is None else trail.after(step, received, head, measure),
             long_values=long_values,
-            fields=read_fields(ids, fields),
+            fields=layout.find_fields(ids, received.items),
             total=total,
             fixed_limit=step.fixed_limit,
             offsets=step.offsets,
-            cut=step.cut or (step.next is None and _TRUNCATED.find(document) is True),
+            cut=step.why_cut is not None,
+            why_cut=step.why_cut,
+            marks_rows=marks_rows,
+            notices=step.notices,
         )
 
-    def _items(self, document: Any, *, first: bool) -> list[Any]:
-        path = self._layout.items
-        if not first and path.find(document) is None:
-            raise SourceError(
-                f"items = {path.text!r} finds no rows in this reply. If that is how the API "
-                "ends a list, add || `[]` to the path"
-            )
-        if path.is_missing(document):
-            raise _nothing_at("items", path, document)
-        if not isinstance(items := path.find(document), list):
-            raise SourceError(
-                f"items = {path.text!r} finds {describe(items)}, not an array; "
-                "set it to the path of the reply's rows"
-            )
-        return items
 
-    def _refuse_misspelt_paths(self, document: Any, items: list[Any]) -> None:
-        """They would read as nulls, and a list of null values as an empty list."""
-        layout = self._layout
-        if layout.total and layout.total.is_missing(document):
-            raise _nothing_at("total", layout.total, document)
-        for setting, path in (("id", layout.id), ("value", layout.value)):
-            if items and all(map(path.is_missing, items)):
-                raise _nothing_at(setting, path, items[0])
+def _trail(request: PageRequest) -> Trail:
+    return request.cursor if isinstance(request.cursor, Trail) else Trail()
 
 
-def _nothing_at(setting: str, path: JsonPath, document: Any) -> SourceError:
-    if isinstance(document, dict):
-        hint = suggest(path.text, leaves(document)).removesuffix(".")
-    else:
-        hint = f"It is applied to {describe(document)}"
-    return SourceError(f"{setting} = {path.text!r} finds nothing. {hint}")
+def _as_paginators_see_it(request: PageRequest) -> PageRequest:
+    return replace(request, cursor=_trail(request).place)

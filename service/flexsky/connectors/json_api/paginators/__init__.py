@@ -5,16 +5,14 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from flexsky.connectors.json_api.paginators.base import Paginator
-from flexsky.connectors.json_api.paginators.counting import Offset, PageNumber
-from flexsky.connectors.json_api.paginators.following import (
-    Auto,
-    Cursor,
-    HeaderCursor,
-    HeaderLink,
-    JsonLink,
-    SearchAfter,
-    SinglePage,
-)
+from flexsky.connectors.json_api.paginators.links import Auto, HeaderLink, JsonLink
+from flexsky.connectors.json_api.paginators.offset import Offset
+from flexsky.connectors.json_api.paginators.page_number import PageNumber
+from flexsky.connectors.json_api.paginators.search_after import SearchAfter
+from flexsky.connectors.json_api.paginators.single_page import SinglePage
+from flexsky.connectors.json_api.paginators.tokens import Cursor, HeaderCursor
+
+__all__ = ["PAGINATORS", "AnyPaginator", "Auto", "Offset", "SinglePage"]
 
 AnyPaginator = Annotated[
     Auto

@@ -1,30 +1,41 @@
 """What every paginator does: aim a request at a page, and tell from the reply what follows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.client import HttpReply
-from flexsky.connectors.http.template import Call, Slot
+from flexsky.connectors.http.statuses import HttpRefusal
+from flexsky.connectors.http.template import Call, Slot, Template
+from flexsky.connectors.json_api.envelope import Member, as_count, as_flag
 from flexsky.connectors.json_api.paths import JsonPath
+from flexsky.connectors.json_api.signs import Signs
 from flexsky.connectors.values import describe
 from flexsky.errors import SourceError
+from flexsky.results import Notice
+
+NO_SUCH_PAGE = (400, 404, 410, 422)  # the statuses with which APIs refuse a page past their last
+_USUAL_PAGE_SIZES = (10, 20, 25, 30, 40, 50, 250)  # and every multiple of 100
 
 
 @dataclass(frozen=True, slots=True)
 class Received:
-    """A request with its decoded reply."""
+    """A request, what it was built from, and its decoded reply. `total` is the configured one."""
 
     request: PageRequest
     reply: HttpReply
-    document: Any
-    items: list[Any]
-    ids: list[str] | list[int]
-    total: int | None
+    template: Template
+    size: Slot
+    document: Any = None
+    members: Sequence[Member] = ()
+    items: list[Any] = field(default_factory=list)
+    ids: list[str] | list[int] = field(default_factory=list[str])
+    total: int | None = None
+    signs: Signs = field(default_factory=Signs)
 
     @property
     def depth(self) -> int:
@@ -35,33 +46,48 @@ class Received:
         return self.depth == self.total
 
     @property
+    def looks_full(self) -> bool:
+        """Whether the page has the size asked for, or one to which APIs often shorten a page."""
+        rows = len(self.items)
+        return rows in (self.request.limit, *_USUAL_PAGE_SIZES) or (rows > 0 and rows % 100 == 0)
+
+    @property
     def counted_out(self) -> bool:
         """Whether the total proves the end. On a full first page it may count that page alone."""
-        return self.reached_total and (self.request.offset > 0 or self.depth != self.request.limit)
+        return self.reached_total and (self.request.offset > 0 or not self.looks_full)
 
     def has_more(self, path: JsonPath | None) -> bool | None:
         """What the API's own flag says, if it has one. A link counts as true, and null as false."""
-        if path is None or path.is_missing(self.document):
+        if path is None or not path.is_present(self.document):
             return None
-        return path.find(self.document) not in (None, False, "", "false")
-
-    def count(self, path: JsonPath | None) -> int | None:
-        return read_count(self.document, path)
+        flag = path.find(self.document)
+        return flag not in (None, "") and as_flag(flag) is not False
 
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """What follows a page, named as in `Page`. With `seen`, its rows have been given before."""
+    """What follows a page, named as in `Page`. Its first `seen` rows have been given before.
+
+    A `certain` end outweighs whatever else the reply says. An `uncapped` one is at no silent cap.
+    """
 
     next: Hashable | None
-    cut: bool = False
+    why_cut: str | None = None
     fixed_limit: int | None = None
     offsets: bool = False
-    seen: bool = False
+    seen: int = 0
+    certain: bool = False
+    uncapped: bool = False
+    notices: tuple[Notice, ...] = ()
 
 
 END = Step(None)
-CUT = Step(None, cut=True)
+CERTAIN_END = Step(None, certain=True)
+
+
+def cut(why: str) -> Step:
+    """`why` names the setting that would settle it."""
+    return Step(None, why_cut=why)
 
 
 class Paginator(BaseModel, ABC):
@@ -69,9 +95,10 @@ class Paginator(BaseModel, ABC):
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
-    @property
-    def marks_rows(self) -> bool:
-        """Whether a page is known to start after a certain row, not after a count of them."""
+    max_empty_pages: int = Field(default=30, ge=3)
+
+    def marks_rows(self, request: PageRequest) -> bool:
+        """Whether the page is known to start after a certain row, not after a count of them."""
         return False
 
     @abstractmethod
@@ -80,18 +107,18 @@ class Paginator(BaseModel, ABC):
 
     @abstractmethod
     def step(self, received: Received) -> Step:
-        """Where in doubt whether the list has ended, call it cut."""
+        """End the list only on evidence that it has ended. In doubt, cut it."""
 
-    def step_after_not_found(self, request: PageRequest) -> Step | None:
-        """What HTTP 404 means, where it is not simply a failure."""
-        return None
+    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+        """What an error status means, where it is not simply a failure."""
+        past_the_total = received.request.offset > 0 and received.reached_total
+        return END if past_the_total and refusal.status in NO_SUCH_PAGE else None
 
 
 def read_count(document: Any, path: JsonPath | None) -> int | None:
-    count = path.find(document) if path else None
-    if path is None or count is None:
+    written = path.find(document) if path else None
+    if path is None or written is None:
         return None
-    text = str(count).removesuffix(".0") if isinstance(count, int | float | str) else ""
-    if not (text.isascii() and text.isdigit() and len(text) < 19):
-        raise SourceError(f"the total at {path.text!r} is {describe(count)}, not a count")
-    return int(text)
+    if (count := as_count(written)) is None:
+        raise SourceError(f"the total at {path.text!r} is {describe(written)}, not a count")
+    return count

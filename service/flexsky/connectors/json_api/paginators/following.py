@@ -1,226 +1,195 @@
-"""Paginators for APIs whose replies say how to get the next page."""
+"""What links and tokens share: the reply points to the next page, or shows that there is none."""
 
+import difflib
 import re
 from abc import abstractmethod
-from typing import Any, Literal, NamedTuple
-
-import msgspec
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from flexsky.connectors.base import PageRequest
-from flexsky.connectors.http.client import follow
-from flexsky.connectors.http.template import Call, Slot, encode_json
-from flexsky.connectors.json_api.paginators.base import CUT, END, Paginator, Received, Step
-from flexsky.connectors.json_api.paths import JsonPath, PathSetting, leaves
-from flexsky.connectors.values import describe
-from flexsky.errors import SourceError
+from flexsky.connectors.http.statuses import HttpRefusal
+from flexsky.connectors.http.template import Call, Slot
+from flexsky.connectors.json_api.envelope import plain_name
+from flexsky.connectors.json_api.paginators.base import (
+    CERTAIN_END,
+    END,
+    NO_SUCH_PAGE,
+    Paginator,
+    Received,
+    Step,
+    cut,
+)
+from flexsky.connectors.json_api.paginators.link_header import header_link
+from flexsky.connectors.json_api.paths import PathSetting, leaves
 
-_LINK = re.compile(r"<([^<>]*)>([^<]*)")
-_RELATIONS = re.compile(r"""\brel\s*=\s*["']?([^"';,]*)""", re.IGNORECASE)
-_PAGING_WORD = re.compile("next|more|continu|(cursor|token|after)$", re.IGNORECASE)
-_USUAL_LINKS = [
-    JsonPath(text) for text in ("next_url", "next", "links.next", "paging.next", "_links.next.href")
-]
-
-
-class _Link(NamedTuple):
-    url: str
-    limit: int
-
-    def __repr__(self) -> str:
-        return "<next link>"  # it may hold a key
-
-
-class _Token(NamedTuple):
-    token: str | int
-    limit: int | None  # None where each page may have its own size
+_PAGING_NAME = re.compile("next|more|continu|bookmark|scroll|(cursor|token|after|marker)$")
+_HARMLESS_NAME = re.compile(
+    "(kind|type|etag|version|context|metadata|self|first|time|timems|timestamp|took|date|edat"
+    "|requestid|traceid|query|name|title|sort|order|status|locale|total|count|page|pages|size"
+    "|limit)$"
+)
+_OPAQUE_TEXT = re.compile(r"\S*[\d=]\S*|\S{16,}")
 
 
-def _no_next(received: Received, *, explicit: bool) -> Step:
-    """`explicit` means that the reply has the place for a next page, and leaves it empty.
+class Pointer(NamedTuple):
+    """A link or a token, or None. `has_place` says that the reply has the place for one."""
 
-    A misspelt path finds no next page either, so a first page must otherwise look like the last.
+    value: Any
+    has_place: bool
+
+
+class _Trial(NamedTuple):
+    """The first page, of `rows` rows, is asked for again with a size that leaves some over.
+
+    If that reply points to a next page, the first would have done so too, had there been one.
+    `doubt` is why the list is cut if the API takes no notice of the size.
     """
-    request = received.request
-    if explicit or request.cursor is not None or received.reached_total:
-        return END
-    said = [path for path, value in leaves(received.document).items() if value]
-    hinted = any(map(_PAGING_WORD.search, said)) or _header_link(received, "next")
-    return CUT if hinted or len(received.items) == request.limit else END
+
+    rows: int
+    doubt: str | None
+
+    @property
+    def size(self) -> int:
+        return self.rows - 1 or 2
 
 
-class _LinkPaginator(Paginator):
-    """Follows links unchanged: one may hold a page number, which another size would misplace."""
-
-    def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
-        if isinstance(link := request.cursor, _Link):
-            call.put(size, link.limit)
-            call.url = link.url
-        else:
-            call.put(size, request.limit)
-
-    def _follow(self, received: Received, link: object) -> Step:
-        if not isinstance(link, str):
-            raise SourceError(f"the next link is {describe(link)}, not a URL")
-        request = received.request
-        limit = request.cursor.limit if isinstance(request.cursor, _Link) else request.limit
-        url = follow(received.reply.url, link, "the next link")
-        return Step(_Link(url, limit), fixed_limit=len(received.items) or None)
-
-
-def _header_link(received: Received, relation: str) -> str | None:
-    for url, parameters in _LINK.findall(received.reply.headers.get("Link", "")):
-        found = _RELATIONS.search(parameters)
-        if found and relation.lower() in found[1].lower().split():
-            return str(url).strip()
-    return None
-
-
-def _pages_by_header(received: Received) -> bool:
-    """A `Link` header may be about something else, such as the API's documentation."""
-    return any(_header_link(received, relation) for relation in ("first", "prev", "last"))
-
-
-class JsonLink(_LinkPaginator):
-    type: Literal["json_link"]
-    next_url_path: PathSetting = JsonPath("next")
-
-    def step(self, received: Received) -> Step:
-        if link := self.next_url_path.find(received.document):
-            return self._follow(received, link)
-        return _no_next(received, explicit=not self.next_url_path.is_missing(received.document))
-
-
-class HeaderLink(_LinkPaginator):
-    type: Literal["header_link"]
-    links_next_key: str = "next"
-
-    def step(self, received: Received) -> Step:
-        if link := _header_link(received, self.links_next_key):
-            return self._follow(received, link)
-        explicit = _pages_by_header(received) and not _header_link(received, "next")
-        return _no_next(received, explicit=explicit)
-
-
-def _usual_links(received: Received) -> list[Any]:
-    """What stands in each usual place for a next link that the reply has."""
-    document = received.document
-    return [path.find(document) for path in _USUAL_LINKS if not path.is_missing(document)]
-
-
-class Auto(_LinkPaginator):
-    """Looks for a link in the usual places. With no sign of one, the API may page another way."""
-
-    type: Literal["auto"]
-
-    def step(self, received: Received) -> Step:
-        if link := _header_link(received, "next"):
-            return self._follow(received, link)
-        links = _usual_links(received)
-        for link in links:
-            if isinstance(link, str) and link.startswith(("http://", "https://", "/", "?")):
-                return self._follow(received, link)
-        known = links or _pages_by_header(received) or received.request.cursor is not None
-        return END if received.reached_total or (known and not any(links)) else CUT
-
-
-class SinglePage(Paginator):
-    """The whole list comes in one reply, unless that is full or itself points to a next page."""
-
-    type: Literal["single_page"]
-
-    def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
-        call.put(size, request.limit)
-
-    def step(self, received: Received) -> Step:
-        full = len(received.items) == received.request.limit
-        linked = _header_link(received, "next") or any(_usual_links(received))
-        return CUT if (full or linked) and not received.reached_total else END
-
-
-class _TokenPaginator(Paginator):
-    """Keeps to the first page's size unless `resizable`, since a token may be a page number."""
-
-    cursor_param: str = "cursor"
-    cursor_body_path: str | None = None
+class Following(Paginator):
     has_more_path: PathSetting | None = None
     stop_after_empty_page: bool = False
-    resizable: bool = False
 
     @property
-    def marks_rows(self) -> bool:
-        return self.resizable
+    @abstractmethod
+    def _place(self) -> tuple[str, str]:
+        """The setting that says where the pointer stands, and its value."""
 
     @abstractmethod
-    def _token(self, received: Received) -> tuple[Any, bool]:
-        """The next page's token, and whether the reply has a place for one at all."""
+    def _pointer(self, received: Received) -> Pointer: ...
+
+    @abstractmethod
+    def _aim(self, call: Call, request: PageRequest, size: Slot) -> None: ...
+
+    @abstractmethod
+    def _follow(self, received: Received, pointer: Any) -> Step: ...
 
     def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
-        call.put(size, self._limit(request))
-        if isinstance(request.cursor, _Token):
-            call.put(Slot(self.cursor_param, self.cursor_body_path), request.cursor.token)
+        if isinstance(request.cursor, _Trial):
+            call.put(size, request.cursor.size)
+        else:
+            self._aim(call, request, size)
 
     def step(self, received: Received) -> Step:
-        token, explicit = self._token(received)
+        pointer, place = self._pointer(received), received.request.cursor
+        if isinstance(place, _Trial):
+            verdict = self._verdict(place, len(received.items), pointer)
+            return replace(verdict, seen=len(received.items))
         more = received.has_more(self.has_more_path)
         if more is False:
+            return CERTAIN_END
+        if pointer.value is None:
+            if more:
+                return cut(f"Its has_more_path says that more rows follow. {self._advice}")
+            return self._end_of_first(received, pointer) if place is None else self._end(received)
+        if not received.items and self.stop_after_empty_page:
+            why = "A page was empty, but has_more_path says more. Unset stop_after_empty_page."
+            return cut(why) if more else END
+        if not received.items and not more and _says_it_is_whole(received):
             return END
-        if token is None or token is False or token == "":
-            return CUT if more else _no_next(received, explicit=explicit)
-        if not isinstance(token, str | int):
-            raise SourceError(f"the cursor is {describe(token)}, not a string or an integer")
-        if not received.items:
-            cursor = received.request.cursor
-            repeated = isinstance(cursor, _Token) and cursor.token == token
-            solr_ended = repeated and self.cursor_param == "cursorMark"
-            if self.stop_after_empty_page or solr_ended:
-                return CUT if more else END
-        limit = None if self.resizable else self._limit(received.request)
-        return Step(_Token(token, limit), fixed_limit=limit)
+        return self._follow(received, pointer.value)
 
-    def _limit(self, request: PageRequest) -> int:
-        return (isinstance(request.cursor, _Token) and request.cursor.limit) or request.limit
-
-
-class Cursor(_TokenPaginator):
-    type: Literal["cursor"]
-    cursor_path: PathSetting
-
-    def _token(self, received: Received) -> tuple[Any, bool]:
-        document = received.document
-        return self.cursor_path.find(document), not self.cursor_path.is_missing(document)
-
-
-class HeaderCursor(_TokenPaginator):
-    type: Literal["header_cursor"]
-    cursor_key: str = "next"
-
-    def _token(self, received: Received) -> tuple[Any, bool]:
-        headers = received.reply.headers
-        return headers.get(self.cursor_key), self.cursor_key in headers
-
-
-class SearchAfter(Paginator):
-    """Elasticsearch's way: each request carries the `sort` values of the last hit so far."""
-
-    type: Literal["search_after"]
-    cursor_path: PathSetting = JsonPath("sort")
-    cursor_body_path: str = "search_after"
+    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+        if isinstance(trial := received.request.cursor, _Trial) and refusal.status in NO_SUCH_PAGE:
+            return cut(trial.doubt) if trial.doubt else CERTAIN_END
+        return super().step_after_refusal(received, refusal)
 
     @property
-    def marks_rows(self) -> bool:
-        return True
+    def _advice(self) -> str:
+        setting, value = self._place
+        return f"{setting} = {value!r} finds no next page: check that, and the paginator's type."
 
-    def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
-        call.put(size or Slot(body_path="size"), request.limit)
-        if isinstance(request.cursor, bytes):
-            call.put(Slot(body_path=self.cursor_body_path), msgspec.Raw(request.cursor))
+    def _end(self, received: Received) -> Step:
+        """Earlier pages have shown that the paginator finds a pointer where there is one."""
+        return END
 
-    def step(self, received: Received) -> Step:
-        if not received.items:
+    def _end_of_first(self, received: Received, pointer: Pointer) -> Step:
+        """A misspelt path or the wrong paginator finds no next page either."""
+        signs, rows = received.signs, len(received.items)
+        if received.reached_total:
             return END
-        keys = self.cursor_path.find(received.items[-1])
-        if not isinstance(keys, list) or not keys:
-            raise SourceError(
-                f"the last hit has no array at {self.cursor_path.text!r}; give the body a sort"
-            )
-        return Step(encode_json(keys))
+        if more := signs.more or next(pointers_onward(received), None):
+            return cut(f"Its reply tells of more rows at {more}, but {self._advice}")
+        if received.total is not None or (signs.total and signs.total.number > rows):
+            return END  # which is short of that total, and will be cut for it
+        if _says_it_is_whole(received):
+            return END
+        doubt = None if pointer.has_place else self._doubt(received)
+        if received.size and rows and (doubt or rows == received.request.limit):
+            return Step(_Trial(rows, doubt))
+        return cut(doubt) if doubt else END
+
+    def _doubt(self, received: Received) -> str | None:
+        """Why a first page with no place for a pointer may not be the whole list."""
+        if stray := next(_possible_pointers(received, self._place[1]), None):
+            clue = f"Its reply has {stray}, which may lead to more rows"
+        elif received.looks_full:
+            clue = "Its only page looks full"
+        else:
+            return None
+        return f"{clue}, and {self._advice} If they are right, set total."
+
+    def _verdict(self, trial: _Trial, rows: int, pointer: Pointer) -> Step:
+        if rows < trial.rows and pointer.value is not None:
+            return CERTAIN_END
+        if rows == trial.rows and not trial.doubt:
+            return CERTAIN_END
+        return cut(trial.doubt or SIZE_CAPS_THE_LIST)
+
+
+SIZE_CAPS_THE_LIST = (
+    "That is the page size asked for, which may cap all its pages together, as OData's $top does. "
+    'Leave limit_param out, or use paginator = "offset", or set total.'
+)
+
+
+def _says_it_is_whole(received: Received) -> bool:
+    """A count beside a full page may be that page's own."""
+    stated = received.signs.total
+    counted = stated is not None and stated.number == received.depth and not received.looks_full
+    return received.signs.last or counted
+
+
+def _scalars(received: Received) -> Iterator[tuple[str, str, str | int]]:
+    """The path, name and value of each text or number around the rows that is not empty."""
+    found = leaves(received.document) | {each.path: each.value for each in received.members}
+    for path, value in found.items():
+        if value and isinstance(value, str | int) and not isinstance(value, bool):
+            yield path, plain_name(path.rpartition(".")[2]), value
+
+
+def pointers_onward(received: Received) -> Iterator[str]:
+    """The places that name a next page outright."""
+    if header_link(received.reply.headers, "next"):
+        yield "the header Link"
+    for name, value in received.reply.headers.items():
+        if value and "next" in name.split("-"):
+            yield f"the header {name}"
+    yield from (path for path, _, _ in _scalars(received) if "next" in path.lower())
+
+
+def _possible_pointers(received: Received, wanted: str) -> Iterator[str]:
+    """The places whose name or content could be a token's, or whose name is nearly `wanted`."""
+
+    def has_such_a_name(name: str) -> bool:
+        nearly = difflib.get_close_matches(
+            name, [plain_name(wanted.rpartition(".")[2])], cutoff=0.8
+        )
+        return bool(nearly or _PAGING_NAME.search(name)) and not name.endswith("srftoken")
+
+    echoes = set(received.request.params.values())
+    for path, name, value in _scalars(received):
+        is_opaque = isinstance(value, str) and _OPAQUE_TEXT.fullmatch(value) and value not in echoes
+        if has_such_a_name(name) or (is_opaque and not _HARMLESS_NAME.search(name)):
+            yield path
+    for name, value in received.reply.headers.items():
+        if value and name != "link" and has_such_a_name(plain_name(name)):
+            yield f"the header {name}"

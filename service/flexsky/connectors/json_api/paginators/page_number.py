@@ -1,46 +1,24 @@
-"""Paginators for APIs where the client counts rows or pages. A short page never proves the end."""
+"""Paging by a count of pages."""
 
 from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from flexsky.connectors.base import PageRequest
+from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
-from flexsky.connectors.json_api.paginators.base import CUT, END, Paginator, Received, Step
+from flexsky.connectors.json_api.paginators.base import (
+    CERTAIN_END,
+    END,
+    NO_SUCH_PAGE,
+    Paginator,
+    Received,
+    Step,
+    cut,
+    read_count,
+)
 from flexsky.connectors.json_api.paths import PathSetting
 from flexsky.errors import SourceError
-
-
-class Offset(Paginator):
-    type: Literal["offset"]
-    limit: int | None = Field(default=None, ge=1)
-    offset: int = Field(default=0, ge=0)
-    offset_param: str = "offset"
-    offset_body_path: str | None = None
-    limit_param: str = "limit"
-    limit_body_path: str | None = None
-    total_path: PathSetting | None = None
-    maximum_offset: int | None = Field(default=None, ge=1)
-    has_more_path: PathSetting | None = None
-    stop_after_empty_page: bool = True
-
-    def aim(self, call: Call, request: PageRequest, size: Slot) -> None:
-        start = self.offset + request.offset
-        limit = request.limit
-        if self.maximum_offset is not None:
-            limit = max(1, min(limit, self.maximum_offset - start))
-        call.put(size or Slot(self.limit_param, self.limit_body_path), limit)
-        call.put(Slot(self.offset_param, self.offset_body_path), start)
-
-    def step(self, received: Received) -> Step:
-        more = received.has_more(self.has_more_path)
-        if more is False or (received.counted_out and not more):
-            return END
-        if not received.items:
-            return END if self.stop_after_empty_page and not more else CUT
-        if self.maximum_offset is not None and self.offset + received.depth >= self.maximum_offset:
-            return CUT
-        return Step(received.depth, offsets=True)
 
 
 class _Place(NamedTuple):
@@ -48,7 +26,8 @@ class _Place(NamedTuple):
     size: int
     base: int | None  # the API's number for its first page, once that is known
     first_ids: frozenset[str | int] = frozenset()  # kept until then
-    end_expected: bool = False
+    after_short: bool = False  # whether the page before had fewer rows than were asked for
+    last_ids: frozenset[str | int] = frozenset()  # those of the page before, if it seemed the last
 
 
 class PageNumber(Paginator):
@@ -85,8 +64,9 @@ class PageNumber(Paginator):
         if place.base is not None or not place.number:
             return self._step_from(place, received)
         if place.first_ids == set(received.ids):
-            again = _Place(1, place.size, base=1, end_expected=place.end_expected)
-            return Step(again, fixed_limit=place.size, offsets=bool(received.ids), seen=True)
+            again = place._replace(base=1, first_ids=frozenset())
+            offsets = bool(received.ids) and self.has_more_path is None
+            return Step(again, fixed_limit=place.size, offsets=offsets, seen=len(received.ids))
         if place.first_ids.isdisjoint(received.ids):
             return self._step_from(place._replace(base=0), received)
         raise SourceError(
@@ -94,35 +74,65 @@ class PageNumber(Paginator):
             "tie-breaker, and set base_page to the number of the API's first page"
         )
 
-    def step_after_not_found(self, request: PageRequest) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
         """Many APIs have no page past the last. Only the page before can make that credible."""
-        if not isinstance(request.cursor, _Place):
+        if end := super().step_after_refusal(received, refusal):
+            return end
+        if not isinstance(received.request.cursor, _Place):
             return None
-        return END if self._place(request).end_expected else CUT
+        place = self._place(received.request)
+        if place.last_ids and refusal.status in NO_SUCH_PAGE:
+            return END
+        if refusal.status != 404:
+            return None
+        if place.after_short:
+            return END
+        return cut("The page after a full one was not found. Set total, or total_path.")
 
     def _step_from(self, place: _Place, received: Received) -> Step:
         number, size, base = place.number, place.size, place.base
         rows = len(received.items)
+        if number > 1 and place.last_ids and place.last_ids == set(received.ids):
+            return Step(None, seen=rows)  # past its end, the API gives its last page
         if number and rows > size:
             raise SourceError(f"the page has {rows} rows, where the first page had {size}")
         more = received.has_more(self.has_more_path)
-        pages = received.count(self.total_path)
-        counted = received.counted_out or (pages is not None and number + 1 >= pages)
-        if more is False or (counted and not more):
-            return END
-        if not rows and self.stop_after_empty_page:
-            return CUT if more or pages not in (None, received.depth) else END
-        if self.maximum_page is not None and number + (base != 0) >= self.maximum_page:
-            return CUT
+        if end := self._end(place, received, more):
+            return end
+        stated = received.signs.total
+        seems_last = not more and (
+            received.signs.last
+            or (stated is not None and stated.number == received.depth)
+            or (rows < size and (number > 0 or not received.looks_full))
+        )
         after = _Place(
             number + 1,
             size if number else rows or size,
             base,
             first_ids=frozenset(received.ids if base is None else ()),
-            end_expected=rows < size or received.reached_total,
+            after_short=rows < size and not more,
+            last_ids=frozenset(received.ids if seems_last else ()),
         )
-        aligned = base is not None and received.depth == after.number * after.size
-        return Step(after, fixed_limit=after.size, offsets=aligned)
+        # An API with a flag may filter its pages, after which no count of rows finds one.
+        aligned = self.has_more_path is None and received.depth == after.number * after.size
+        return Step(after, fixed_limit=after.size, offsets=aligned and base is not None)
+
+    def _end(self, place: _Place, received: Received, more: bool | None) -> Step | None:
+        pages = read_count(received.document, self.total_path)
+        if more is False:
+            return CERTAIN_END
+        if not more and (received.counted_out or (pages is not None and place.number + 1 >= pages)):
+            return END
+        if not more and not received.items and self.stop_after_empty_page:
+            if pages in (None, received.depth):  # the path may count rows, not pages
+                return END
+            return cut(
+                f"A page was empty before the last of its {pages:,}. If that is usual, "
+                "set the paginator's stop_after_empty_page = false."
+            )
+        if self.maximum_page is not None and place.number + (place.base != 0) >= self.maximum_page:
+            return cut("That is the paginator's maximum_page.")
+        return None
 
     def _place(self, request: PageRequest) -> _Place:
         if not isinstance(place := request.cursor, _Place):
