@@ -50,11 +50,13 @@ class FakeList:
         self.offsets.append(offset)
         await self._hold(request, offset)
         end = offset + int(request.query_params["limit"])
+        order = request.query_params.get("order", "asc")
+        rows = self.rows if order == "asc" else self.rows[::-1]
         page = {
-            "ids": [id_ for id_, _ in self.rows[offset:end]],
-            "values": [value for _, value in self.rows[offset:end]],
+            "ids": [id_ for id_, _ in rows[offset:end]],
+            "values": [value for _, value in rows[offset:end]],
             "next": str(end) if end < len(self.rows) else None,
-            "order": "asc",
+            "order": order,
             "range": [self.rows[0][1], self.rows[-1][1]],
             "version": "1",
         }

@@ -24,13 +24,14 @@ def test_without_a_token_routes_are_closed(guarded, path):
     assert response.headers["www-authenticate"] == "Bearer"
 
 
-@pytest.mark.parametrize("path", ["/healthz", "/", "/static/index.html"])
+@pytest.mark.parametrize("path", ["/healthz", "/", "/static/index.html", "/docs", "/docs/start.js"])
 def test_health_and_the_page_stay_open(guarded, path):
     assert guarded.get(path).status_code == 200
 
 
 def test_the_open_paths_lead_nowhere_else(guarded):
     problem(guarded.get("/static/%2e%2e/sources"), 404)
+    problem(guarded.get("/docs/%2e%2e/sources"), 404)
 
 
 @pytest.mark.parametrize("header", [b"Bearer", b"Bearer ol", b"Basic old", b"old", b"Bearer \xe9"])

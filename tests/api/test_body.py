@@ -22,6 +22,19 @@ def test_weights_and_spread_keep_every_digit_and_the_rest_are_floats():
     assert query.budget.seconds == query.sources[0].params["near"] == 0.1
 
 
+def test_curves_keep_every_digit_and_parameters_their_form():
+    digits = "0.1000000000000000000000001"
+    query = decode_query(
+        f"""{{"params": {{"near": 2.0}}, "limit": 5.0, "sources": [
+        {{"name": "a", "range": [{digits}, 1], "power": {digits}, "rank_constant": 6e1}},
+        {{"name": "b", "curve": [[0, 0], [1, {digits}]], "params": {{"range": 1.0}}}}]}}""".encode()
+    )
+    a, b = query.sources
+    assert a.range[0] == a.power == b.curve[1][1] == Decimal(digits)
+    assert (query.limit, a.rank_constant) == (5, 60)
+    assert repr([query.params, b.params]) == "[{'near': 2.0}, {'range': 1.0}]"
+
+
 def test_a_whole_number_is_an_integer_however_it_is_written():
     query = decode_query(b'{%s, "k": 2.0, "budget": {"rows": 1e6, "seconds": 3.0}}' % LISTS)
     assert (query.k, query.budget.rows, query.budget.seconds) == (2, 1_000_000, 3)

@@ -2,6 +2,7 @@
 
 import re
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -71,8 +72,11 @@ def test_workers_share_their_metrics_replace_their_dead_and_finish_on_sigterm(
             wait_until(lambda: metric(client, "flexsky_queries_total", outcome="exact"), "a count")
             first.suspend()  # so that only the other worker can answer
             assert metric(client, "flexsky_queries_running") == 1
+            time.sleep(1)  # in which the supervisor asks it how it is
             first.kill()
+        killed = time.monotonic()
         wait_until(lambda: metric(client, "flexsky_queries_running") == 0, "the supervisor")
+        assert time.monotonic() - killed < 30  # far from the minute that a silent worker gets
         assert metric(client, "flexsky_queries_total", outcome="exact") == 1
 
         workers = psutil.Process(process.pid).children()

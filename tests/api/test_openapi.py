@@ -1,3 +1,6 @@
+from copy import deepcopy
+from urllib.parse import urljoin
+
 import jsonschema
 import pytest
 import schemathesis
@@ -14,7 +17,17 @@ def document(paper):
 
 @pytest.fixture(scope="module")
 def schema(document):
+    """With the sources' names as enums, or hardly any generated query would get past them."""
+    document = deepcopy(document)
+    for name in source_names(document):
+        name["enum"] = name["examples"]
     return schemathesis.openapi.from_dict(document)
+
+
+def source_names(document):
+    schemas = document["components"]["schemas"]
+    plain = schemas["Query"]["properties"]["sources"]["items"]["anyOf"][0]
+    return plain, schemas["ListRef"]["properties"]["name"]
 
 
 def validate(document, name, value):
@@ -23,6 +36,26 @@ def validate(document, name, value):
 
 def test_the_document_is_valid_openapi(schema):
     schema.validate()
+
+
+def test_a_source_that_is_added_later_fits_the_document(document):
+    assert [name["examples"] for name in source_names(document)] == [["station", "hall"]] * 2
+    validate(document, "Query", {"sources": ["new", {"name": "newer"}]})
+
+
+@pytest.mark.parametrize(
+    ("prefix", "base"),
+    [
+        (None, "https://proxy.test/seen/"),
+        ("/api/v1/", "https://proxy.test/api/v1"),
+        ("//other.test", "https://proxy.test/seen/"),
+        ("https://other.test", "https://proxy.test/seen/"),
+    ],
+)
+def test_the_server_is_where_the_proxy_says_or_else_beside_the_document(paper, prefix, base):
+    headers = {"X-Forwarded-Prefix": prefix} if prefix else {}
+    [server] = paper.get("/openapi.json", headers=headers).json()["servers"]
+    assert urljoin("https://proxy.test/seen/openapi.json", server["url"]) == base
 
 
 def test_every_example_works_on_this_server(paper, document):

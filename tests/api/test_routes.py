@@ -77,7 +77,8 @@ def test_health(paper):
 
 
 @pytest.mark.parametrize(
-    "path", ["/nothing", "/docs", "/sources/", "/static/none.js", "/static/%2e%2e/query.py"]
+    "path",
+    ["/nothing", "/docs/__init__.py", "/sources/", "/static/none.js", "/static/%2e%2e/query.py"],
 )
 def test_an_unknown_path_is_a_problem(paper, path):
     problem(paper.get(path), 404)

@@ -15,7 +15,7 @@ TOKENS_VARIABLE = "FLEXSKY_TOKENS"
 
 
 class RequireToken:
-    """Closes every path, known or not, except the health check and the page's own files."""
+    """Closes every path, known or not, except the health check and the files of the two pages."""
 
     def __init__(self, app: ASGIApp, tokens: Sequence[str]) -> None:
         self._app = app
@@ -46,4 +46,4 @@ class AllowOrigins(CORSMiddleware):
 
 def _is_open(scope: Scope) -> bool:
     path: str = scope["path"].removeprefix(scope.get("root_path", ""))
-    return path in ("/", "/healthz") or path.startswith("/static/")
+    return path in ("/", "/healthz", "/docs") or path.startswith(("/static/", "/docs/"))

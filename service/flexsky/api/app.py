@@ -11,10 +11,11 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 from starlette.routing import Mount, Route
 
+from flexsky.api import explorer
 from flexsky.api.access import AllowOrigins, RequireToken
 from flexsky.api.catalog import describe, encode_catalog, first_query
 from flexsky.api.metrics import MEDIA_TYPE, Metrics
-from flexsky.api.openapi import openapi_document
+from flexsky.api.openapi import PREFIX_HEADER, base_path, openapi_document
 from flexsky.api.page import PageFiles
 from flexsky.api.problems import problem_for
 from flexsky.api.queries import QueryEndpoint
@@ -66,7 +67,8 @@ def create_app(
         return Response(metrics.render(), media_type=MEDIA_TYPE)
 
     async def openapi(request: Request) -> Response:
-        return JSONResponse(document())
+        servers = [{"url": base_path(request)}]
+        return JSONResponse(document() | {"servers": servers}, headers={"Vary": PREFIX_HEADER})
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -82,12 +84,13 @@ def create_app(
             Route("/healthz", health),
             Route("/metrics", scrape),
             Route("/openapi.json", openapi),
+            *explorer.ROUTES,
             Route("/", page.index),
             Mount("/static", page),
         ],
         exception_handlers={HTTPException: _report, Exception: _report},
         lifespan=lifespan,
-        openapi_url=None,  # and so no /docs, which would load scripts from another host
+        openapi_url=None,  # FastAPI's own /docs would load scripts from another host
         redirect_slashes=False,
     )
     app.openapi = document  # type: ignore[method-assign]

@@ -12,7 +12,7 @@ from flexsky.config.server import ServerSettings
 from flexsky.errors import QueryError
 from flexsky.query import Query, parse_query
 
-_EXACT_FIELDS = ("weights", "spread")  # elsewhere the nearest float will do
+_EXACT_FIELDS = ("weights", "spread", "range", "curve", "power")  # elsewhere a float will do
 _MOST_DEPTH = 8
 _TOO_DEEP = f"The body is nested more than {_MOST_DEPTH} deep, which no query is."
 
@@ -75,13 +75,18 @@ def _checked(value: object, place: tuple[str, ...]) -> object:
             return [_checked(each, (*place, str(at))) for at, each in enumerate(value)]
         case str() if not value.isascii() and any("\ud800" <= c <= "\udfff" for c in value):
             raise _fault("holds half of a surrogate pair, which is not text", place)
-        case Decimal() if place and place[0] not in _EXACT_FIELDS:
+        case Decimal() if place and _field_at(place) not in _EXACT_FIELDS:
             if not math.isfinite(value):
                 raise _fault("must be a finite number", place)
-            # To JSON Schema, 10.0 and 1e6 are integers. A list's `params` keep their form.
-            whole = place[0] != "sources" and value == int(value)
+            # To JSON Schema, 10.0 and 1e6 are integers. `params` keep their form.
+            whole = _field_at(place) != "params" and value == int(value)
             return int(value) if whole else float(value)
     return value
+
+
+def _field_at(place: tuple[str, ...]) -> str:
+    """The field of the query, or of one of its lists, that a place is in."""
+    return place[2] if place[0] == "sources" and len(place) > 2 else place[0]
 
 
 def _fault(reason: str, place: tuple[str, ...]) -> QueryError:

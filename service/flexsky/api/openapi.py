@@ -1,9 +1,11 @@
 """The OpenAPI document of one server. Its schemas come from the types that the routes use."""
 
+import re
 from importlib.metadata import version
 from typing import Any
 
 from pydantic import TypeAdapter
+from starlette.requests import Request
 
 from flexsky.api import metrics, problems
 from flexsky.api.replies import EVENT_STREAM, QUERY_ID_HEADER
@@ -13,6 +15,9 @@ from flexsky.results import Confirmed, Progress, Result
 
 Json = dict[str, Any]
 
+PREFIX_HEADER = "X-Forwarded-Prefix"
+
+_PATH = re.compile(r"(/[\w.~%@:+-]+)+", re.ASCII)
 _TEXT = {"type": "string"}
 _PROBLEM = {
     "description": "An RFC 9457 problem document.",
@@ -38,6 +43,13 @@ _FAILURES = {
 _EVENTS = {"progress": "Progress", "confirmed": "Confirmed", "result": "Result", "error": "Problem"}
 
 
+def base_path(request: Request) -> str:
+    """Where a client finds the routes: the sub-path that a proxy names, or beside the document."""
+    prefix: str = request.headers.get(PREFIX_HEADER) or request.scope.get("root_path", "")
+    prefix = prefix.rstrip("/")
+    return prefix if _PATH.fullmatch(prefix) else "."
+
+
 def openapi_document(catalog: Catalog, *, secured: bool) -> Json:
     health = {"type": "object", "properties": {"status": {"const": "ok"}}, "required": ["status"]}
     paths = {
@@ -58,11 +70,13 @@ def openapi_document(catalog: Catalog, *, secured: bool) -> Json:
 
 
 def _ndk(example: Json) -> Json:
-    lists = example["sources"]
+    lists = {name: example[name] for name in ("sources", "params") if name in example}
     examples = {
         "Rough weights": example,
-        "The top 5 for equal weights": {"sources": lists, "k": 5, "spread": 0},
-        "The skyline, within a budget": {"sources": lists, "k": 1, "budget": {"seconds": 2}},
+        "The top 5 for equal weights": lists | {"k": 5, "spread": 0},
+        "The second page of five": lists | {"limit": 5, "offset": 5, "spread": 0},
+        "At most six to choose from": lists | {"size": 6},
+        "The skyline, within a budget": lists | {"k": 1, "budget": {"seconds": 2}},
         "With explanations": example | {"explain": True},
     }
     query = {
@@ -92,8 +106,9 @@ def _schemas(source_names: list[str]) -> Json:
         ref_template=_ref("{model}")["$ref"],
     )
     schemas: Json = generated["$defs"]
-    schemas["ListRef"]["properties"]["name"]["enum"] = source_names
-    schemas["Query"]["properties"]["sources"]["items"]["anyOf"][0]["enum"] = source_names
+    # Not an enum, or a generated client would have to be made again for each new source.
+    schemas["ListRef"]["properties"]["name"]["examples"] = source_names
+    schemas["Query"]["properties"]["sources"]["items"]["anyOf"][0]["examples"] = source_names
     events = [_event(name, _ref(schema)) for name, schema in _EVENTS.items()]
     event = {"description": "One server-sent event.", "oneOf": events}
     return schemas | {"Problem": _PROBLEM, "Event": event}

@@ -8,7 +8,7 @@ from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-_HEADERS = {
+PAGE_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; "
         "frame-ancestors 'none'"
@@ -17,6 +17,11 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",  # the page keeps its query in the URL
     "Cache-Control": "no-cache",  # so that an upgrade never mixes old modules with new
 }
+
+
+def drop_range(scope: Scope) -> None:
+    """The files are small, and Starlette would refuse a bad range in plain text."""
+    scope["headers"] = [header for header in scope["headers"] if header[0] != b"range"]
 
 
 class PageFiles(StaticFiles):
@@ -28,8 +33,7 @@ class PageFiles(StaticFiles):
         return await self.get_response("index.html", request.scope)
 
     async def get_response(self, path: str, scope: Scope) -> Response:
-        # The files are small, and Starlette would refuse a bad range in plain text.
-        scope["headers"] = [header for header in scope["headers"] if header[0] != b"range"]
+        drop_range(scope)
         response = await super().get_response(path, scope)
-        response.headers.update(_HEADERS)
+        response.headers.update(PAGE_HEADERS)
         return response

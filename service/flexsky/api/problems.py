@@ -56,7 +56,7 @@ UNAUTHORIZED = Problem(
 FOREIGN_ORIGIN = Problem(
     400,
     "A page on another site may send GET or POST, with Authorization as its only added header, "
-    "and only from an origin in [server] cors_origins.",
+    "and only from an origin in --cors or [server] cors_origins.",
 )
 SHUTTING_DOWN = Problem(
     503,
@@ -77,7 +77,7 @@ def problem_for(error: Exception) -> Problem:
         case Refusal():
             return Problem(error.status, str(error))
         case HTTPException(status_code=404):
-            return Problem(404, "There is nothing at this path. /openapi.json lists the routes.")
+            return Problem(404, "There is nothing at this path. /docs lists the routes.")
         case HTTPException(status_code=405):
             headers = error.headers or {"Allow": "GET, HEAD"}  # static files name no methods
             return Problem(405, f"This path takes only {headers['Allow']}.", headers=headers)

@@ -54,11 +54,15 @@ class QueryRecord:
         }
         if query := self.query:
             line |= {"sources": [each.name for each in query.sources], "k": query.k}
+            # Only how many conditions, since their values are the user's own.
+            line |= {"conditions": len(query.where) or None, "size": query.size}
+            line |= {"limit": query.limit, "offset": query.offset or None}
         if result := self.result:
             line |= {
                 "items": len(result.items),
                 "rows": result.stats.rows,
                 "cached_rows": result.stats.cached_rows,
+                "lookups": result.stats.lookups,
                 "requests": result.stats.requests,
                 "stopped_by": result.stopped_by,
             }

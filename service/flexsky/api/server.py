@@ -8,13 +8,12 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 
-from prometheus_client.multiprocess import mark_process_dead
 from starlette.types import ASGIApp
-from uvicorn.supervisors import Multiprocess
 
 from flexsky.api.metrics import SHARED_DIRECTORY
 from flexsky.api.process import reuse_freed_memory, stop_with_parent
 from flexsky.api.record import logger
+from flexsky.api.supervisor import Supervisor
 from flexsky.config.server import ServerSettings
 from flexsky_sources.serving import create_server
 
@@ -44,7 +43,7 @@ def run_server(
         return
     with tempfile.TemporaryDirectory(prefix="flexsky-metrics-") as directory:
         os.environ[SHARED_DIRECTORY] = directory
-        _Supervisor(server.config, [listener]).run()
+        Supervisor(server.config, [listener]).run()
 
 
 def _start_worker(build_app: Callable[[], ASGIApp], log_queries: bool) -> ASGIApp:
@@ -56,18 +55,3 @@ def _start_worker(build_app: Callable[[], ASGIApp], log_queries: bool) -> ASGIAp
     app = build_app()
     gc.freeze()  # or each full collection would walk every imported module in mid-query
     return app
-
-
-class _Supervisor(Multiprocess):
-    def keep_subprocess_alive(self) -> None:
-        """Replace dead workers, and stop counting their queries as running."""
-        before = {worker.pid for worker in self.processes}
-        super().keep_subprocess_alive()
-        for pid in before - {worker.pid for worker in self.processes}:
-            mark_process_dead(pid)  # type: ignore[no-untyped-call]
-
-    def terminate_all(self) -> None:
-        """Refuse new connections during the grace period, or they would wait for no one."""
-        super().terminate_all()
-        for listener in self.sockets:
-            listener.close()

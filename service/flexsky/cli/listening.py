@@ -17,6 +17,7 @@ def announce(listener: socket.socket, names: Sequence[str], tokens: Sequence[str
     if warning := exposure_warning(listener, tokens, TOKENS_VARIABLE):
         click.secho(warning, fg="yellow", err=True)
     click.echo(f"flexsky is at {click.style(base_url(listener), bold=True)} (Ctrl-C stops it)")
+    click.echo(f"Its API is explained at {base_url(listener)}/docs")
     click.echo(plain(f"Sources: {', '.join(names)}"))
 
 

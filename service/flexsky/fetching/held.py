@@ -47,7 +47,7 @@ class HeldPage(_Dated):
 
     @property
     def names_its_state(self) -> bool:
-        return self.reply.version is not None or self.reply.snapshot is not None
+        return self.reply.version is not None
 
     def size(self) -> int:
         return _size(self.reply, self.reply.ids) + len(repr(self.reply.next))
@@ -89,7 +89,7 @@ class HeldLookup(_Dated):
 
     @property
     def names_its_state(self) -> bool:
-        return self.reply.version is not None or self.request.snapshot is not None
+        return self.reply.version is not None
 
     def size(self) -> int:
         return _size(self.reply, self.request.ids) + len(self.request.ids) * _BYTES_PER_INDEXED_ID

@@ -138,7 +138,7 @@ class PageCache:
 def _description(reply: Page | LookupReply) -> dict[str, object]:
     """What a reply says of the whole list. It may leave anything out, but a page with rows that
     gains or loses its version has changed."""
-    names = ("total", "range", "order", "snapshot") if isinstance(reply, Page) else ()
+    names = ("total", "range", "order") if isinstance(reply, Page) else ()
     said = {name: value for name in names if (value := getattr(reply, name)) is not None}
     if reply.version is not None or (isinstance(reply, Page) and reply.ids):
         said["version"] = reply.version
