@@ -1,11 +1,9 @@
 """Signals, workers and a real proxy."""
 
-import re
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from pathlib import Path
 
 import psutil
 import pytest
@@ -23,11 +21,10 @@ from tests.api.asking import (
     write_config,
 )
 from tests.api.fakes import HALL, SKYLINE
+from tests.api.nginx import run_nginx
 from tests.api.processes import gone, output
-from tests.support.servers import answers, free_port, run_flexsky, run_process, wait_until
+from tests.support.servers import answers, run_flexsky, wait_until
 from tests.support.system import require_program
-
-DEPLOYMENT = Path(__file__).parents[2] / "docs/guides/deployment.md"
 
 
 @pytest.mark.parametrize(("signals", "grace"), [(["SIGTERM"], 0.2), (["SIGINT", "SIGINT"], 100)])
@@ -90,26 +87,13 @@ def test_workers_share_their_metrics_replace_their_dead_and_finish_on_sigterm(
 
 
 def test_two_replicas_behind_nginx_as_the_docs_set_it_up(lists, tmp_path):
-    nginx = require_program("nginx", "nginx")
+    require_program("nginx", "nginx")
     config = write_config(tmp_path, lists)
-    port = free_port()
-    url = f"http://127.0.0.1:{port}"
     with ExitStack() as stack:
         replicas = dict(stack.enter_context(run_flexsky("serve", config)) for _ in range(2))
-        site = re.search(r"```nginx\n(.*?)```", DEPLOYMENT.read_text("utf-8"), re.DOTALL)[1]
-        for number, replica in enumerate(replicas, 1):
-            site = site.replace(f"replica{number}:8000", replica.removeprefix("http://"))
         # While it compresses, nginx holds events back unless the reply forbids buffering.
         gzip = "location /gzip/ { proxy_pass http://flexsky/; gzip on; gzip_types *; }"
-        site = site.replace("listen 80;", f"listen 127.0.0.1:{port}; {gzip}")
-        kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-        paths = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
-        (tmp_path / "nginx.conf").write_text(
-            "daemon off; master_process off; pid nginx.pid; events {}\n"
-            f"http {{ access_log off; {paths}\n{site} }}"
-        )
-        command = [nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]
-        stack.enter_context(run_process(command, f"{url}/healthz"))
+        url = stack.enter_context(run_nginx(tmp_path, replicas, gzip))
         client = stack.enter_context(connect(url))
 
         for path in "/ndk", "/gzip/ndk":

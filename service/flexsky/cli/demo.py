@@ -27,7 +27,7 @@ def command(host: str, port: int | None, cors: Sequence[str]) -> None:
 
     Starts HTTP sources and a coordinator that reads them. The sources mpg, hp, accel and weight
     rank 392 cars. The sources x1 and x2 are generated: long and slow, so that you can watch a
-    query stop early.
+    query stop early. y1 and y2 are the same lists with look-ups by id.
     """
     from flexsky.api.access import TOKENS_VARIABLE
     from flexsky.api.app import create_app

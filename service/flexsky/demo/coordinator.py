@@ -22,9 +22,16 @@ EXAMPLES = [
     Example("Three things at once", {"sources": ["accel", "mpg", "hp"], "k": 1}),
     Example("Stop early in 100,000 rows", LONG_QUERY),
     Example("Watch a long query", LONG_QUERY | {"spread": "full"}),
+    Example("The same with look-ups", LONG_QUERY | {"sources": ["y1", "y2"], "spread": "full"}),
 ]
 
 _CARS: dict[str, Order] = {"mpg": "desc", "hp": "desc", "accel": "asc", "weight": "asc"}
+_GENERATED = {
+    "x1": "/lists/x1",
+    "x2": "/lists/x2",
+    "y1": "/lookups/lists/x1",
+    "y2": "/lookups/lists/x2",
+}
 
 
 @contextmanager
@@ -34,8 +41,11 @@ def demo_sources() -> Iterator[dict[str, Source]]:
         services.run_service(services.cars) as cars,
         services.run_service(services.generated) as generated,
     ):
-        sources = {name: _source(cars, name, order, "range") for name, order in _CARS.items()}
-        sources |= {name: _source(generated, name, "asc", "raw") for name in ("x1", "x2")}
+        sources = {
+            name: _source(name, f"{cars}/lists/{name}", order, "range")
+            for name, order in _CARS.items()
+        }
+        sources |= {name: _source(name, generated + path) for name, path in _GENERATED.items()}
         for url in cars, generated:
             try:
                 httpx.get(f"{url}/healthz", timeout=120, trust_env=False)
@@ -44,6 +54,6 @@ def demo_sources() -> Iterator[dict[str, Source]]:
         yield sources
 
 
-def _source(service: str, name: str, order: Order, scale: Scale) -> Source:
-    connector = NativeConnector(f"{service}/lists/{name}")
-    return Source(name, connector, SourceOptions(order=order, scale=scale))
+def _source(name: str, url: str, order: Order = "asc", scale: Scale = "raw") -> Source:
+    connector = NativeConnector(url)
+    return Source(name, connector, SourceOptions(order=order, scale=scale), lookups=connector)

@@ -5,8 +5,10 @@ import signal
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+from starlette.routing import Mount, Router
 from starlette.types import ASGIApp
 
 from flexsky.api.process import stop_with_parent
@@ -25,11 +27,15 @@ def cars() -> ASGIApp:
 
 
 def generated() -> ASGIApp:
-    """As slow as a distant API, so that early stopping and streaming can be seen."""
+    """As slow as a distant API, so that early stopping and streaming can be seen.
+
+    Under `/lookups` the same lists can also be looked up by id.
+    """
     from flexsky_sources.backends.generated import generated_lists
 
     lists = generated_lists("uni", GENERATED_ROWS, dims=2, seed=1)
-    return create_app(lists, latency_ms=60, jitter_ms=20, max_limit=1_000)
+    serve = partial(create_app, lists, latency_ms=60, jitter_ms=20, max_limit=1_000)
+    return Router([Mount("/lookups", serve(max_lookup=1_000)), Mount("/", serve())])
 
 
 @contextmanager
