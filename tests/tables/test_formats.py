@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from flexsky_sources.file_limits import FileLimits
 from flexsky_sources.tables.formats.flat_records import read_flat_records
 from flexsky_sources.tables.formats.records import read_records
 from tests.tables.exact import decimals, meaning, refused
@@ -129,6 +130,11 @@ def test_parquet_as_ids_and_text(read):
         read(parquet(x=[1.0, float("inf")])).column("x")
 
 
+def test_parquet_can_declare_grades(read):
+    table = read(parquet(a=pl.Series(["low"], dtype=pl.Enum(["low", "high"])), b=["low"]))
+    assert (table.grades("a"), table.grades("b")) == (["low", "high"], None)
+
+
 RECORDS = ['{"id": "007", "x": 9007199254740993}', '{"x": "0.10", "id": 7}', '{"id": "NA"}']
 JSON = {
     "array": f"[{','.join(RECORDS)}]",
@@ -153,9 +159,11 @@ def test_flat_records_are_read_alike_by_the_quick_way(array):
     values = ["1.50", "-1e400", "null", "true", '""', '"null"', '"1,5"', r'"\"\u00e9\n\\"', '"é"']
     lines = [f'{{"a": {a}, "b c": {b}}}' for a in values for b in values] + ['{"b c": 1}', "{}"]
     data = (f"[{','.join(lines)}]" if array else "\n".join(lines) + "\n").encode()
-    quick, general = read_flat_records(data, "file"), read_records(data, "file")
-    assert quick.cells.equals(general.cells)
-    assert quick.typed.equals(general.typed)
+    quick, general = (way(data, "file", FileLimits()) for way in (read_flat_records, read_records))
+    assert quick.names == general.names
+    for name in quick.names:
+        assert quick.column(name).equals(general.column(name))
+        assert quick.typed_in(name).equals(general.typed_in(name))
     assert (quick.unit, list(quick.positions)) == (general.unit, list(general.positions))
 
 

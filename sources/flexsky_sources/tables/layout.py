@@ -13,51 +13,65 @@ from flexsky_sources.tables.cells.spelling import BadCell
 from flexsky_sources.tables.cells.values import ValueReader
 from flexsky_sources.tables.grid import Grid, quoted
 from flexsky_sources.tables.header import (
+    COLUMNS_SEEN,
     ROWS_SEEN,
     find_header,
+    has_only_figures,
     is_title,
+    is_units,
     is_word,
     name_columns,
     top_rows,
 )
 from flexsky_sources.tables.options import ReadOptions
 
+_COLUMNS_SCANNED = 32  # rows that are empty so far are then looked at one by one
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt|somme)\W*", re.IGNORECASE)
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Grid:
-    grid = without_empty_rows(grid)
+    grid = _without_empty_rows(grid)
     if not len(grid.positions) and not options.header:
         raise DataError(f"{grid.origin} is empty.")
     header, start = _top(grid, options.header)
-    headings = [] if header is None else top_rows(grid.cells.slice(header, 1))[0]
-    body = _without_footnotes(grid.rows(slice(start, None)))
+    headings = [] if header is None else grid.row(header)
+    body = grid.rows(slice(start, None))
+    body = _without_footnotes(body if header is None else _without_units(body))
     while headings and not headings[-1]:
         headings.pop()
     if body.widths is not None and len(body.widths):
         room = None if header is None or grid.widths is None else int(grid.widths[header])
         _check_widths(body, body.widths, len(headings), room)
+    headings += [""] * (body.store.width - len(headings))
+    first_row = body.row(0) if body.height else headings
     named = {
         index: heading
-        for index, cells in enumerate(body.cells)
-        if (heading := "".join(headings[index : index + 1])) or _has_text(cells)
+        for index, heading in enumerate(headings)
+        if heading or first_row[index] or _filled(body.column_at(index)).any()
     }
     return _without_totals(name_columns(body, named), options)
 
 
-def without_empty_rows(grid: Grid) -> Grid:
-    empty = np.arange(grid.cells.height)
-    for cells in grid.cells:
-        empty = empty[~_filled(cells.gather(empty))]
-    return grid.rows(np.delete(np.arange(grid.cells.height), empty)) if len(empty) else grid
+def _without_empty_rows(grid: Grid) -> Grid:
+    empty = np.arange(grid.height)
+    for index in range(min(grid.store.width, _COLUMNS_SCANNED)):
+        if len(empty):
+            empty = empty[~_filled(grid.column_at(index).gather(empty))]
+    if grid.store.width > _COLUMNS_SCANNED:
+        empty = np.array([row for row in empty.tolist() if not any(grid.row(row))], np.intp)
+    return grid.rows(np.delete(np.arange(grid.height), empty)) if len(empty) else grid
+
+
+def _without_units(body: Grid) -> Grid:
+    if body.height < 2 or not is_units(top_rows(body)):
+        return body
+    first = quoted(_first_text(body, 0))
+    body.note(f"skipped {body.place(0)}, which has units such as {first} and no values.")
+    return body.rows(slice(1, None))
 
 
 def _filled(cells: pl.Series) -> NDArray[np.bool_]:
     return cells.str.contains(r"\S").fill_null(False).to_numpy()
-
-
-def _has_text(cells: pl.Series) -> bool:
-    return bool(_filled(cells.head(10)).any() or _filled(cells).any())
 
 
 def _top(grid: Grid, flag: int | None) -> tuple[int | None, int]:
@@ -67,10 +81,12 @@ def _top(grid: Grid, flag: int | None) -> tuple[int | None, int]:
             raise DataError(f"{grid.origin} has nothing in {grid.unit} {flag} to use as --header.")
         row = int(np.searchsorted(grid.positions, flag))
         return row, row + 1
-    header = None if flag == 0 else find_header(top_rows(grid.cells))
-    first = _remarks(grid, range(grid.cells.height)[:ROWS_SEEN]) if header is None else header
+    header = None if flag == 0 else find_header(top_rows(grid))
+    first = _remarks(grid, range(grid.height)[:ROWS_SEEN]) if header is None else header
     if first:
         grid.note(f"skipped {quoted(_first_text(grid, 0))} and all else above {grid.place(first)}.")
+    if header is not None and has_only_figures(grid.row(header, COLUMNS_SEEN)):
+        grid.note(f"{grid.place(header)} is read as the header. If it is data, pass --header 0.")
     if header is None and flag is None:
         grid.note(
             f"found no header, so the columns are c1, c2, … "
@@ -83,7 +99,7 @@ def _remarks(grid: Grid, rows: range) -> int:
     """How many of these rows in succession are lone words or # comments rather than data."""
     usual = 0 if grid.widths is None else np.median(grid.widths)
     for count, row in enumerate(rows):
-        cells = top_rows(grid.cells.slice(row, 1))[0]
+        cells = grid.row(row)
         width = usual if grid.widths is None else grid.widths[row]
         short = width < usual and (cells[0].startswith("#") or (width == 1 and is_word(cells[0])))
         if not (short or is_title(cells)):
@@ -92,7 +108,7 @@ def _remarks(grid: Grid, rows: range) -> int:
 
 
 def _without_footnotes(body: Grid) -> Grid:
-    rows = body.cells.height
+    rows = body.height
     end = rows - _remarks(body, range(rows)[::-1][:ROWS_SEEN]) if rows else 0
     if end == rows:
         return body
@@ -105,19 +121,18 @@ def _without_footnotes(body: Grid) -> Grid:
 
 
 def _first_text(grid: Grid, row: int) -> str:
-    return next(filter(None, top_rows(grid.cells.slice(row, 1))[0]))
+    return next(filter(None, grid.row(row)))
 
 
 def _check_widths(body: Grid, widths: NDArray[np.intp], named: int, room: int | None) -> None:
     """Refuse lines whose cells may have shifted. Only empty cells at the end can come and go."""
     usual = widths == widths[np.bincount(widths)[widths].argmax()]  # on a tie, the first line's
-    width = named
-    for index in range(named, room or body.cells.width):
-        if (_filled(body.cells.to_series(index)) & usual).any():
-            width = index + 1
+    unnamed = reversed(range(named, room or body.store.width))
+    used = (index + 1 for index in unnamed if (_filled(body.column_at(index)) & usual).any())
+    width = next(used, named)
     ragged = widths < width
-    for index in range(width, body.cells.width):
-        ragged |= _filled(body.cells.to_series(index))
+    for index in range(width, body.store.width):
+        ragged |= _filled(body.column_at(index))
     if ragged.any():
         row = int(ragged.argmax())
         advice = (
@@ -139,7 +154,7 @@ def _check_widths(body: Grid, widths: NDArray[np.intp], named: int, room: int | 
 
 
 def _without_totals(body: Grid, options: ReadOptions) -> Grid:
-    last = body.cells.height - 1
+    last = body.height - 1
     if last < 2:
         return body
     label = _first_text(body, last)
@@ -147,7 +162,7 @@ def _without_totals(body: Grid, options: ReadOptions) -> Grid:
         return body
     # Total is also a company, so the figures must bear the label out.
     reader = ValueReader(replace(body, notes=[]), options)
-    if any(_adds_up(reader, name) for name in body.names):
+    if any(_adds_up(reader, name) for name in body.names[:COLUMNS_SEEN]):
         body.note(f"skipped the totals in {body.place(last)}.")
         return body.rows(slice(last))
     body.note(f"{body.place(last)} says {quoted(label)} but adds nothing up, so it is ranked.")

@@ -1,7 +1,8 @@
 """What a user can say about a file that does not speak for itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from flexsky_sources.file_limits import FileLimits
 from flexsky_sources.notation.dates import DateOrder
 from flexsky_sources.notation.numbers import DecimalMark
 
@@ -16,3 +17,4 @@ class ReadOptions:
     encoding: str | None = None
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
+    limits: FileLimits = field(default_factory=FileLimits)

@@ -24,24 +24,25 @@ class Table:
     """A column is read when it is asked for, so a fault in one that nobody uses does no harm.
 
     `format` is csv, trec, workbook, parquet or json. `notes` says what was skipped or assumed,
-    and grows as columns are read.
+    and grows as columns are read. `id_name` is the column that the format itself makes the id,
+    if any: a run's docno, or the keys of a JSON object.
     """
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self.format = grid.format
         self.names = grid.names
+        self.id_name = grid.id_name
         self.notes = grid.notes
-        self._known = frozenset(grid.names)
         self._grid = grid
         self._reader = ValueReader(grid, options)
         self._columns: dict[str, Column] = {}
 
     def __len__(self) -> int:
-        return self._grid.cells.height
+        return self._grid.height
 
     def resolve(self, name: str) -> str:
         """The table's own spelling of a name, whatever its case and outer spaces."""
-        if name.strip() in self._known:
+        if name.strip() in self._grid.indexes:
             return name.strip()
         matches = self._by_folded_name.get(_folded(name), [])
         if len(matches) == 1:
@@ -69,6 +70,11 @@ class Table:
         except ValueError as problem:
             place = f"{self._grid.origin}, column {quoted(column.name)}"
             raise DataError(f"{place}: {quoted(text)} {problem}.") from None
+
+    def grades(self, name: str) -> list[str] | None:
+        """The categories in their order, if the file declares one for this column."""
+        dtype = self._grid.store.column(self._grid.indexes[self.resolve(name)]).dtype
+        return dtype.categories.to_list() if isinstance(dtype, pl.Enum) else None
 
     def is_rankable(self, name: str) -> bool:
         return self._reader.is_rankable(self.resolve(name))

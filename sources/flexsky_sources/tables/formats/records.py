@@ -6,8 +6,9 @@ a number stays distinct from a string.
 
 import json
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from itertools import chain, islice
 from typing import Any
 
@@ -15,7 +16,11 @@ import numpy as np
 import polars as pl
 
 from flexsky_sources.errors import DataError
+from flexsky_sources.file_limits import FileLimits
+from flexsky_sources.tables.formats.json_shapes import find_records
 from flexsky_sources.tables.grid import Grid, quoted
+from flexsky_sources.tables.header import name_columns
+from flexsky_sources.tables.store import CellStore
 
 _START = re.compile(rb'\s*(\[\s*[\[{\]]|\{\s*["}])')
 _CONTENT = re.compile(r"\S")
@@ -31,33 +36,79 @@ def is_json(data: bytes) -> bool:
     return _START.match(data) is not None
 
 
-def read_records(data: bytes, origin: str) -> Grid:
+def read_records(data: bytes, origin: str, limits: FileLimits) -> Grid:
+    limits.check(origin, "rows", data.count(b"\n{"))
     documents = _documents(data.decode(), origin)
     opening = list(islice(documents, 2))
     if not opening:
         raise DataError(f"{origin} is empty.")
-    rows = _rows(opening[0][1], origin) if len(opening) == 1 else None
-    unit = "line" if rows is None else "record"
-    records = chain(opening, documents) if rows is None else enumerate(rows, 1)
+    found = find_records(opening[0][1], origin) if len(opening) == 1 else None
+    unit = "line" if found is None else "record"
+    records = chain(opening, documents) if found is None else enumerate(found.rows, 1)
+    columns = _Columns(origin, limits)
     positions: list[int] = []
-    texts, typed = [], []
     while batch := list(islice(records, _BATCH)):
         for position, record in batch:
             if not isinstance(record, dict):
                 problem = 'expected an object such as {"id": 1, "price": 9.5}.'
                 raise DataError(f"{origin}, {unit} {position}: {problem}")
         positions += [position for position, _ in batch]
-        columns = list(_columns([record for _, record in batch], ""))
-        if len(dict(columns)) < len(columns):
-            name = _repeated(name for name, _ in columns)
-            raise DataError(f"{origin}: {quoted(name)} is both a key and the path to a nested key.")
-        blank = pl.DataFrame(height=len(batch))  # keeps the rows even if no record has a key
-        texts.append(blank.hstack([_texts(values).alias(name) for name, values in columns]))
-        typed.append(blank.hstack([_numeric(values).alias(name) for name, values in columns]))
-    if not any(frame.width for frame in texts):
+        columns.add([record for _, record in batch])
+    if not columns.names():
         raise DataError(f"{origin} is empty: it has no records.")
-    cells, numbers = (pl.concat(frames, how="diagonal", rechunk=True) for frames in (texts, typed))
-    return Grid(origin, "json", cells, np.array(positions), unit, typed=numbers)
+    id_name = found.id_name if found else None
+    grid = Grid(origin, "json", columns.store(), np.array(positions), unit, id_name=id_name)
+    return name_columns(grid, dict(enumerate(columns.names())))
+
+
+class _Columns:
+    """Gathers records into columns, a batch at a time."""
+
+    def __init__(self, origin: str, limits: FileLimits) -> None:
+        self._check = partial(limits.check, origin)
+        self._origin = origin
+        self._heights: list[int] = []
+        # By name, then by batch.
+        self._texts: dict[str, dict[int, pl.Series]] = defaultdict(dict)
+        self._typed: dict[str, dict[int, pl.Series]] = defaultdict(dict)
+
+    def names(self) -> list[str]:
+        return list(self._texts)
+
+    def add(self, records: list[dict[str, Any]]) -> None:
+        batch = len(self._heights)
+        self._heights.append(len(records))
+        height = sum(self._heights)
+        self._check("rows", height)
+
+        def check_width(width: int) -> None:
+            self._check("columns", width)
+            self._check("cells", width * height)
+
+        for name, values in _columns(records, "", check_width):
+            if batch in self._texts[name]:
+                problem = f"{quoted(name)} is both a key and the path to a nested key."
+                raise DataError(f"{self._origin}: {problem}")
+            check_width(len(self._texts))
+            self._texts[name][batch] = _texts(values)
+            self._typed[name][batch] = _numeric(values)
+
+    def store(self) -> CellStore:
+        texts, typed = list(self._texts.values()), list(self._typed.values())
+        return CellStore(
+            sum(self._heights),
+            len(texts),
+            column=cache(lambda index: self._joined(texts[index])),
+            typed=cache(lambda index: self._joined(typed[index])),
+        )
+
+    def _joined(self, batches: dict[int, pl.Series]) -> pl.Series:
+        some = next(iter(batches.values()))
+        parts = [
+            batches[batch] if batch in batches else some.clear(height)
+            for batch, height in enumerate(self._heights)
+        ]
+        return pl.concat(parts, rechunk=True)
 
 
 def _documents(text: str, origin: str) -> Iterator[_Record]:
@@ -98,35 +149,21 @@ def _repeated(names: Iterable[str]) -> str:
     return Counter(names).most_common(1)[0][0]
 
 
-def _rows(document: Any, origin: str) -> list[Any] | None:
-    """The records of a file that is one JSON value, or None if that value is itself a record."""
-    if not isinstance(document, dict):
-        return document if isinstance(document, list) else None
-    arrays = {key: value for key, value in document.items() if isinstance(value, list)}
-    tables = [key for key, array in arrays.items() if array and isinstance(array[0], dict)]
-    if len(tables) == 1:
-        return arrays[tables[0]]
-    if not tables and len(arrays) == len(document) and len(set(map(len, arrays.values()))) == 1:
-        return [dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True)]
-    if tables or all(isinstance(value, dict | list) for value in document.values()):
-        raise DataError(
-            f"{origin}: cannot tell which part of the JSON is the table. "
-            'Save it as an array of objects, such as [{"id": 1, "price": 9.5}].'
-        )
-    return None
-
-
-def _columns(records: list[dict[str, Any]], prefix: str) -> Iterator[tuple[str, list[Any]]]:
+def _columns(
+    records: list[dict[str, Any]], prefix: str, check_width: Callable[[int], None]
+) -> Iterator[tuple[str, list[Any]]]:
     """Each key's values. The keys of a nested object become `outer.inner`."""
-    for key in dict.fromkeys(chain.from_iterable(records)):
+    keys = dict.fromkeys(chain.from_iterable(records))
+    check_width(len(keys))
+    for key in keys:
         values = [record.get(key) for record in records]
         if dict in set(map(type, values)):
             inner = [value if isinstance(value, dict) else {} for value in values]
             values = [None if isinstance(value, dict) else value for value in values]
-            yield from _columns(inner, f"{prefix}{key}.")
+            yield from _columns(inner, f"{prefix}{key}.", check_width)
             if any(inner) and values.count(None) == len(values):
                 continue
-        yield _encodable(prefix + key), values
+        yield encodable(prefix + key), values
 
 
 def _texts(values: list[Any]) -> pl.Series:
@@ -142,10 +179,10 @@ def _text(value: Any) -> str | None:
         return value.decode()
     if not isinstance(value, str):
         value = json.dumps(value, default=json.loads, ensure_ascii=False)
-    return _encodable(value)
+    return encodable(value)
 
 
-def _encodable(text: str) -> str:
+def encodable(text: str) -> str:
     """JSON can spell half a surrogate pair, which UTF-8 cannot hold."""
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 

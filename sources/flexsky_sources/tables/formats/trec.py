@@ -6,7 +6,9 @@ import numpy as np
 import polars as pl
 
 from flexsky_sources.errors import DataError
+from flexsky_sources.file_limits import FileLimits
 from flexsky_sources.tables.grid import Grid
+from flexsky_sources.tables.store import CellStore
 
 _FIRST_LINE = re.compile(
     rb"(?:\s*+#.*+)*+\s*+\S++[ \t]++[Qq][01][ \t]++\S++[ \t]++-?[\d.]++(?:[ \t]++\S++){2}[ \t]*+\n"
@@ -19,7 +21,8 @@ def is_run(data: bytes) -> bool:
     return _FIRST_LINE.match(data) is not None
 
 
-def read_trec(data: bytes, origin: str) -> Grid:
+def read_trec(data: bytes, origin: str, limits: FileLimits) -> Grid:
+    limits.check(origin, "rows", data.count(b"\n"))
     lines = pl.Series([data.replace(b"\t", b" ")]).cast(pl.String).str.split("\n").explode()
     if b"  " in data or b"\t" in data:
         lines = lines.str.replace_all("  +", " ")
@@ -29,7 +32,7 @@ def read_trec(data: bytes, origin: str) -> Grid:
     if lines.is_empty():
         raise DataError(f"{origin} is empty.")
     fields = lines.str.split_exact(" ", _FIELDS).struct.unnest()
-    grid = Grid(origin, "trec", fields, positions, "line", " ")
+    grid = Grid(origin, "trec", CellStore.of_frame(fields), positions, "line", " ", id_name="docno")
     misshapen = fields.to_series(_FIELDS - 1).is_null() | fields.to_series(_FIELDS).is_not_null()
     if misshapen.any():
         row = misshapen.arg_true()[0]

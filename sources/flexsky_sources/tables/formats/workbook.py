@@ -1,25 +1,38 @@
 """Reads one sheet of a workbook."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 import polars as pl
 
 from flexsky_sources.errors import DataError
+from flexsky_sources.file_limits import FileLimits
+from flexsky_sources.tables.formats.sheet_sizes import check_sheet_sizes
 from flexsky_sources.tables.formats.typed import as_text
 from flexsky_sources.tables.grid import Grid, numbered, quoted
+from flexsky_sources.tables.store import CellStore
+from flexsky_sources.tables.unpacking import ZIP
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader, ExcelSheet
 
+_XLS = b"\xd0\xcf\x11\xe0"
 _MIDNIGHT = r"^([0-9]{4}-[0-9]{2}-[0-9]{2}) 00:00:00$"
 
 
-def read_workbook(data: bytes, origin: str, sheet: str | None) -> Grid:
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP, _XLS))  # xlsx, xlsb and ods are archives
+
+
+def read_workbook(data: bytes, origin: str, sheet: str | None, limits: FileLimits) -> Grid:
     import fastexcel  # here, so that other formats do not wait for it
 
+    check_sheet_sizes(data, origin, limits)
     try:
         book = fastexcel.read_excel(data)
         chosen = _first_sheet(book, origin) if sheet is None else _named_sheet(book, origin, sheet)
+        limits.check(origin, "rows", chosen.height - 1)
+        limits.check(origin, "columns", chosen.width)
         grid = _read_sheet(book, chosen, f"{origin}, sheet {quoted(chosen.name)}")
     except fastexcel.FastExcelError as error:
         raise DataError(
@@ -70,11 +83,19 @@ def _read_sheet(book: "ExcelReader", sheet: "ExcelSheet", origin: str) -> Grid:
     texts = sheet.to_polars()
     floats = _load(book, sheet.name, "float").to_polars()
     truths = _load(book, sheet.name, "boolean").to_polars()
-    cells, typed = [], []
-    for text, number, truth in zip(texts, floats, truths, strict=True):
-        is_number = truth.is_not_null() & text.cast(pl.Float64, strict=False).is_not_null()
-        written = text.str.replace(_MIDNIGHT, "$1")
-        cells.append(as_text(number).zip_with(is_number, written))
-        typed.append(is_number)
-    rows = numbered(texts.height)
-    return Grid(origin, "workbook", pl.DataFrame(cells), rows, typed=pl.DataFrame(typed))
+
+    @cache
+    def is_number(index: int) -> pl.Series:
+        as_float = texts.to_series(index).cast(pl.Float64, strict=False)
+        return truths.to_series(index).is_not_null() & as_float.is_not_null()
+
+    @cache
+    def column(index: int) -> pl.Series:
+        written = texts.to_series(index).str.replace(_MIDNIGHT, "$1")
+        return as_text(floats.to_series(index)).zip_with(is_number(index), written)
+
+    def row(index: int) -> list[str | None]:
+        return [cell and cell.removesuffix(" 00:00:00") for cell in texts.row(index)]
+
+    store = CellStore(texts.height, texts.width, column, row, is_number)
+    return Grid(origin, "workbook", store, numbered(texts.height))
