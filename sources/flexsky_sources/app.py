@@ -13,12 +13,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from flexsky_sources.backends.base import Backend, LookupBackend
+from flexsky_sources.backends.base import Backend
 from flexsky_sources.errors import BadRequest, DataError, Unavailable
 from flexsky_sources.serving import is_authorized, problem
 from flexsky_sources.wire import MAX_LOOKUP_BYTES, encode, parse_lookup, parse_request
 
 _log = logging.getLogger(__name__)
+
+_UNWATCHED_SECONDS = 0.25  # most replies come sooner, and so cost no task to watch their client
 
 
 def create_app(
@@ -61,14 +63,15 @@ def create_app(
             offsets=backend.offsets,
             max_limit=max_limit,
         )
-        await delay()
-        reply = await backend.page(asked)
+        async with _while_client_waits(request):
+            await delay()
+            reply = await backend.page(asked)
         reply.order, reply.max_limit, reply.max_lookup = asked.order, max_limit, max_lookup
-        reply.version, reply.offsets = backend.version, backend.offsets
+        reply.version, reply.offsets = reply.version or backend.version, backend.offsets
         return _json(reply)
 
     async def look_up(request: Request, backend: Backend) -> Response:
-        if max_lookup is None or not isinstance(backend, LookupBackend):
+        if max_lookup is None:
             detail = "This source offers no look-ups. Its operator can start it with --lookups."
             raise HTTPException(405, detail, {"Allow": "GET, HEAD"})
         asked = parse_lookup(
@@ -78,9 +81,10 @@ def create_app(
             filters=backend.filters,
             max_lookup=max_lookup,
         )
-        await delay()
-        reply = await backend.look_up(asked)
-        reply.version = backend.version
+        async with _while_client_waits(request):
+            await delay()
+            reply = await backend.look_up(asked)
+        reply.version = reply.version or backend.version
         return _json(reply)
 
     async def index(request: Request) -> Response:
@@ -118,6 +122,30 @@ def create_app(
 
 def list_path(name: str) -> str:
     return f"/lists/{quote(name, safe='')}"
+
+
+@asynccontextmanager
+async def _while_client_waits(request: Request) -> AsyncIterator[None]:
+    """Cancel the block if the client hangs up, or each retry would add to a database's work."""
+    watchers: list[asyncio.Task[None]] = []
+
+    async def watch() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+        scope.reschedule(0)
+
+    timer = asyncio.get_running_loop().call_later(
+        _UNWATCHED_SECONDS, lambda: watchers.append(asyncio.create_task(watch()))
+    )
+    try:
+        async with asyncio.timeout(None) as scope:
+            yield
+    except TimeoutError:
+        raise HTTPException(408, "The client hung up.") from None
+    finally:
+        timer.cancel()
+        for watcher in watchers:
+            watcher.cancel()
 
 
 async def _bounded_body(request: Request) -> bytes:

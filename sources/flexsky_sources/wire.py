@@ -54,6 +54,8 @@ class WirePage(msgspec.Struct, omit_defaults=True):
     offsets: bool = False
     fields: Mapping[str, Sequence[object]] = {}
     max_lookup: int | None = None
+    snapshot: str | None = None
+    live: bool = False
 
 
 class WireLookup(msgspec.Struct, frozen=True):

@@ -25,6 +25,12 @@ class Reader(httpx.Client):
         """The list's (id, value) pairs, to its end."""
         return [row for page in self.pages(name, **parameters) for row in rows_of(page)]
 
+    def look_up(self, name, ids, /, snapshot=None, **parameters):
+        body = {"ids": ids} | ({"snapshot": snapshot} if snapshot else {})
+        reply = self.post(f"/lists/{name}", params=parameters, json=body)
+        assert reply.status_code == 200, reply.text
+        return reply.json(parse_float=Decimal)
+
     def refusal(self, name, /, **parameters):
         """The status and detail of a problem document."""
         reply = self.get(f"/lists/{name}", params=parameters)

@@ -51,6 +51,36 @@ def test_every_refusal_is_a_problem_document(lists, serve, method, path, status)
     assert reply.status_code == reply.json()["status"] == status
 
 
+@pytest.mark.parametrize(
+    ("query", "body", "status", "named"),
+    [
+        ("", b'{"ids": [1, 2, 3, 4]}', 400, "4 ids, but max_lookup is 3"),
+        ("", b'{"ids": ["%s"]}' % (b"x" * 1_000_000), 413, "1,000,000 bytes"),
+        ("", b"", 400, '{"ids"'),
+        ("", b'["1"]', 400, '{"ids"'),
+        ("", b'{"ids": "1"}', 400, "$.ids"),
+        ("", b'{"ids": [1.5]}', 400, "$.ids[0]"),
+        ("", b'{"ids": [true]}', 400, "$.ids[0]"),
+        ("", b'{"ids": ["\xff"]}', 400, "JSON"),
+        ("", b'{"ids": ["\\ud800"]}', 400, "JSON"),
+        ("limit=1", b'{"ids": []}', 400, "'limit'"),
+        ("order=up", b'{"ids": []}', 400, "asc or desc"),
+    ],
+    ids=lambda part: repr(part)[:20],
+)
+def test_a_bad_look_up_is_refused_with_the_reason(lists, serve, query, body, status, named):
+    reply = serve(lists, max_lookup=3).post(f"/lists/x1?{query}", content=body)
+    assert reply.status_code == status
+    assert named in reply.json()["detail"]
+
+
+def test_a_look_up_needs_the_token(lists, serve):
+    source = serve(lists, max_lookup=3, tokens=["one"])
+    assert source.post("/lists/x1", json={"ids": [1]}).status_code == 401
+    source.headers["Authorization"] = "Bearer one"
+    assert source.look_up("x1", [151])["values"] == [None]
+
+
 def test_with_tokens_only_the_health_check_is_open(lists, serve):
     source = serve(lists, tokens=["one", "two"])
     assert source.get("/healthz").status_code == 200
@@ -69,7 +99,7 @@ def test_with_tokens_only_the_health_check_is_open(lists, serve):
         assert source.get("/lists/x1", headers={b"Authorization": header}).status_code == status
 
 
-def test_a_page_waits_its_latency_and_some_of_its_jitter(lists, serve, monkeypatch):
+def test_a_reply_waits_its_latency_and_some_of_its_jitter(lists, serve, monkeypatch):
     waits, sleep = [], asyncio.sleep
 
     async def record(seconds):
@@ -78,8 +108,11 @@ def test_a_page_waits_its_latency_and_some_of_its_jitter(lists, serve, monkeypat
         await sleep(min(seconds, 0.001))
 
     monkeypatch.setattr(asyncio, "sleep", record)
-    serve(lists, latency_ms=5000, jitter_ms=1000).pages("x1", limit=15)
+    source = serve(lists, latency_ms=5000, jitter_ms=1000, max_lookup=1)
+    source.pages("x1", limit=15)
     assert len(set(waits)) == 10
+    source.look_up("x1", [1])
+    assert len(set(waits)) == 11
     assert all(5 <= seconds <= 6 for seconds in waits)
 
 

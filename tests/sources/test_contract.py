@@ -124,10 +124,53 @@ def test_a_made_up_cursor_is_refused(case, serve):
         assert "cursor" in detail
 
 
-def test_nothing_finds_a_row_by_its_id(case, serve):
+def test_without_look_ups_nothing_finds_a_row_by_its_id(case, serve):
     source = serve(case.open())
     assert source.refusal(case.name, id="7")[0] == 400
     assert source.refusal(f"{case.name}/7")[0] == 404
+    assert source.post(f"/lists/{case.name}", json={"ids": ["7"]}).status_code == 405
+    assert "max_lookup" not in source.page(case.name)
+
+
+@pytest.mark.parametrize("order", ["asc", "desc"])
+def test_a_look_up_agrees_with_the_pages(case, serve, order):
+    source = serve(case.open(), max_lookup=100)
+    page = source.page(case.name, order=order)
+    listed = {str(id): (value, at) for at, (id, value) in enumerate(rows_of(page), start=1)}
+    strangers = [
+        "",
+        "07",
+        "+7",
+        "7.0",
+        " 7",
+        "7 ",
+        "-0",
+        "\u0667",
+        "9" * 30,
+        "H1",
+        "a\x00",
+        "' OR ''='",
+    ]
+    ids = [*strangers, *(id for id, _, _ in ROWS), *listed, "7"]
+    reply = source.look_up(case.name, ids, page.get("snapshot"), order=order)
+    values, positions = zip(*(listed.get(id, (None, None)) for id in ids), strict=True)
+    assert (page["max_lookup"], reply["version"]) == (100, page["version"])
+    assert reply["values"] == list(values)
+    assert reply.get("positions") in (None, list(positions))
+    assert source.look_up(case.name, [])["values"] == []
+    assert source.look_up(case.name, [7])["values"] == [listed["7"][0]]
+
+
+def test_a_look_up_obeys_filters_and_brings_fields(table_case, serve):
+    source = serve(table_case.open(filters=["city"], fields=["city"]), max_lookup=100)
+    reply = source.look_up("score", [id for id, _, _ in ROWS], city="Milan")
+    expected = [Decimal(score) if score and city == "Milan" else None for _, score, city in ROWS]
+    assert reply["values"] == expected
+    assert reply["fields"] == {"city": [None if each is None else "Milan" for each in expected]}
+    assert source.look_up("score", ["7"], city="Rome")["values"] == [None]
+    if "positions" in reply:
+        ids = [id for id, _ in source.rows("score", city="Milan")]
+        assert source.look_up("score", ids[:3], city="Milan")["positions"] == [1, 2, 3]
 
 
 def test_fields_travel_with_their_rows(table_case, serve):

@@ -65,10 +65,24 @@ def test_an_id_may_repeat_from_one_filtered_list_to_the_next(lists, serve):
 
 
 @pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("7,beach,5", "'7' is in both line 3 and line 5"),
+        (",beach,5", "no 'hotel', which is the id"),
+    ],
+)
+def test_a_repeated_or_missing_id_spoils_only_its_own_list(lists, serve, row, message):
+    source = serve(lists(f"{DISTANCES}{row}\n", id="hotel", filters=["to"]), max_lookup=5)
+    assert source.rows("km", to="station") == [("007", 2)]
+    status, detail = source.refusal("km", to="beach")
+    assert status == 409
+    assert message in detail
+    assert source.post("/lists/km?to=beach", json={"ids": ["7"]}).json()["detail"] == detail
+
+
+@pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (DISTANCES + "7,beach,5\n", {"id": "hotel", "filters": ["to"]}, "'7'"),
-        (DISTANCES + ",beach,5\n", {"id": "hotel", "filters": ["to"]}, "'hotel'"),
         ("order,v\na,1\n", {"filters": ["order"]}, "part of paging"),
         ("id,name\n1,a\n2,b\n", {"id": "id"}, "nothing to rank"),
     ],

@@ -18,7 +18,7 @@ def test_writes_to_other_rows_neither_skip_nor_repeat_a_row(
     rng = random.Random(seed)
     steady = {f"{number}": rng.randrange(4) for number in range(60)}
     redis_client.zadd("views", steady)
-    source = serve(sorted_set_lists(redis_server, ["views"]))
+    source = serve(sorted_set_lists(redis_server, ["views"], snapshot_seconds=0))
     rows, passing, paging = [], {}, {}
     while paging.get("cursor", True):
         redis_client.zrem("views", "nothing", *passing)
@@ -34,7 +34,7 @@ def test_writes_to_other_rows_neither_skip_nor_repeat_a_row(
 
 def test_the_rest_of_a_set_can_go_between_pages(redis_server, redis_client, serve):
     redis_client.zadd("views", {"a": 1, "b": 2, "c": 3, "d": 4})
-    source = serve(sorted_set_lists(redis_server, ["views"]))
+    source = serve(sorted_set_lists(redis_server, ["views"], snapshot_seconds=0))
     cursor = source.page("views", limit=3)["next"]
     redis_client.zrem("views", "b", "c", "d")
     assert source.rows("views", cursor=cursor) == []
@@ -44,7 +44,7 @@ def test_a_missing_key_is_not_an_empty_list(redis_server, redis_client, serve):
     with pytest.raises(DataError, match="no key 'views'"):
         sorted_set_lists(redis_server, ["views"])
     redis_client.zadd("views", {"a": 1, "b": 2})
-    source = serve(sorted_set_lists(redis_server, ["views"]))
+    source = serve(sorted_set_lists(redis_server, ["views"], snapshot_seconds=0))
     cursor = source.page("views", limit=1)["next"]
     redis_client.delete("views")
     assert source.refusal("views", cursor=cursor) == (503, "Redis has no key 'views'.")
@@ -86,7 +86,7 @@ def test_the_documented_rights_are_enough(redis_server, redis_client, serve, may
     if may_read:
         assert serve(sorted_set_lists(url, ["views"])).rows("views") == [("a", 1)]
     else:
-        with pytest.raises(DataError, match="no permissions"):
+        with pytest.raises(DataError, match=r"[Nn]o permissions"):
             sorted_set_lists(url, ["views"])
 
 
@@ -97,7 +97,7 @@ def test_a_read_goes_on_after_redis_restarts(serve):
 
     with run_redis() as url:
         fill(url)
-        source = serve(sorted_set_lists(url, ["views"]))
+        source = serve(sorted_set_lists(url, ["views"], snapshot_seconds=0))
         cursor = source.page("views", limit=1)["next"]
     assert source.refusal("views", cursor=cursor)[0] == 503
     with run_redis(urlsplit(url).port):

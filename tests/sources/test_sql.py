@@ -100,7 +100,7 @@ def test_an_infinite_date_is_named_too(postgres, serve, type):
 
 def test_a_bad_value_written_during_a_read_is_named_too(sql, serve):
     fill(sql, [1, 2])
-    source = serve(lists(sql))
+    source = serve(lists(sql, snapshot_seconds=0))
     cursor = source.page("v", limit=1)["next"]
     sql.insert("t", [(3, float("inf"))])
     assert "id 3" in source.refusal("v", cursor=cursor)[1]
@@ -108,13 +108,13 @@ def test_a_bad_value_written_during_a_read_is_named_too(sql, serve):
 
 def test_writes_to_other_rows_neither_skip_nor_repeat_a_row(sql, serve):
     fill(sql, [1, 2, 2, 2, 5, 6])
-    source = serve(lists(sql))
+    source = serve(lists(sql, snapshot_seconds=0))
     first = source.page("v", limit=3)
     sql.execute("DELETE FROM t WHERE id IN (1, 3, 6)")
     sql.insert("t", [(7, 0), (8, 3)])
     assert rows_of(first) == [(1, 1), (2, 2), (3, 2)]
     assert source.rows("v", cursor=first["next"]) == [(4, 2), (8, 3), (5, 5)]
-    assert not {"total", "version"} & set(first)
+    assert "total" not in first
 
 
 def test_a_cursor_belongs_to_its_list_order_and_filters(sql, serve):
@@ -239,7 +239,7 @@ def test_sqlite_is_opened_read_only_and_never_created(tmp_path):
     with pytest.raises(DataError, match="no file"):
         Sqlite(path)
     path.touch()
-    with pytest.raises(DataError, match="readonly"), Sqlite(path).snapshot() as run:
+    with pytest.raises(DataError, match="readonly"), Sqlite(path).transaction() as run:
         run("CREATE TABLE t (a)", ())
     path.write_text("name,price\n" * 100)
     with pytest.raises(DataError, match="not a database"):
@@ -256,7 +256,7 @@ def test_sqlite_does_the_same_work_at_any_depth_of_a_tie(sqlite, serve, monkeypa
     fill(sqlite, [])
     sqlite.execute(ALL_TIED)
     sqlite.execute("CREATE INDEX by_v ON t (v, id)")
-    source = serve(lists(sqlite))
+    source = serve(lists(sqlite, snapshot_seconds=0))
     cursors = [source.page("v", order=order, limit=depth)["next"] for depth in (10, 4900)]
     steps, connect = [], sqlite3.connect
 

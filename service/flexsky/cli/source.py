@@ -12,6 +12,7 @@ from click.core import ParameterSource
 
 from flexsky.cli.table_options import table_options
 from flexsky.cli.terminal import plain
+from flexsky_sources.databases.snapshots import SNAPSHOT_SECONDS
 
 if TYPE_CHECKING:
     from flexsky_sources.backends.base import Backend
@@ -21,6 +22,7 @@ TOKENS_VARIABLE = "FLEXSKY_SOURCE_TOKENS"
 
 _SERVER_OPTIONS = ["latency", "jitter", "max_limit", "lookups", "max_lookup", "host", "port"]
 _COLUMN_OPTIONS = ["id", "columns", "fields", "filters"]
+_SQL_OPTIONS = ["table", "computed", "params", "snapshot_seconds"]
 
 _EXAMPLES = f"""\b
 Examples:
@@ -28,6 +30,7 @@ Examples:
   flexsky source bm25.run.gz
   flexsky source sqlite:///shop.db --table products --column price
   flexsky source postgresql://reader@localhost/shop --table products
+  flexsky source sqlite:///shop.db --table stores --computed 'away=abs(x - :x) + abs(y - :y)'
   flexsky source redis://localhost --key views
   flexsky source --generate ant --rows 1000000 --dims 3 --latency 20
 
@@ -70,6 +73,27 @@ def _milliseconds(context: click.Context, option: click.Parameter, value: float)
     help="Let ?COL=value choose the rows that make up a list. Repeatable.",
 )
 @click.option("--table", metavar="NAME", help="The table or view of a SQL database.")
+@click.option(
+    "--computed",
+    metavar="NAME=SQL",
+    multiple=True,
+    help="Serve a SQL expression as a list, perhaps with a WHERE after it. "
+    "A request's ?x=value is bound to :x. Repeatable.",
+)
+@click.option(
+    "--param",
+    "params",
+    metavar="NAME[:TYPE][=DEFAULT]",
+    multiple=True,
+    help="Give a parameter of --computed a type, number or text, or a default. Repeatable.",
+)
+@click.option(
+    "--snapshot-seconds",
+    type=click.IntRange(0, 86_400),
+    metavar="S",
+    default=SNAPSHOT_SECONDS,
+    help="The longest that a database's state is held still for a query. With 0, never.",
+)
 @click.option(
     "--key", "keys", metavar="KEY", multiple=True, help="A sorted set of Redis. Repeatable."
 )
@@ -147,13 +171,14 @@ def command(
     from flexsky_sources.app import create_app, list_path
 
     tokens = serving.read_tokens(TOKENS_VARIABLE)
-    lists = _open_lists(data)
+    max_lookup = max_lookup or (max_limit if lookups else None)
+    lists = _open_lists(data, lookups=max_lookup is not None)
     app = create_app(
         lists,
         latency_ms=latency,
         jitter_ms=jitter,
         max_limit=max_limit,
-        max_lookup=max_lookup or (max_limit if lookups else None),
+        max_lookup=max_lookup,
         tokens=tokens,
     )
     with serving.listen(host, port) as listener, contextlib.suppress(KeyboardInterrupt):
@@ -167,7 +192,7 @@ def command(
         serving.create_server(app).run([listener])
 
 
-def _open_lists(data: dict[str, Any]) -> "dict[str, Backend]":
+def _open_lists(data: dict[str, Any], *, lookups: bool) -> "dict[str, Backend]":
     from flexsky_sources.databases import urls
 
     location = data["location"]
@@ -182,11 +207,14 @@ def _open_lists(data: dict[str, Any]) -> "dict[str, Backend]":
         return generated_lists(*(data[name] for name in recipe))
     product = urls.product_of(location)
     if product == "Redis":
-        _refuse_options_other_than(["keys"], product)
-        return urls.sorted_set_lists(location, data["keys"])
+        _refuse_options_other_than(["keys", "snapshot_seconds"], product)
+        return urls.sorted_set_lists(
+            location, data["keys"], snapshot_seconds=data["snapshot_seconds"]
+        )
     if product:
-        _refuse_options_other_than(["table", *columns], product)
-        return urls.sql_table_lists(location, data["table"], **columns, warn=_warn)
+        options = columns | {name: data[name] for name in _SQL_OPTIONS}
+        _refuse_options_other_than(options, product)
+        return urls.sql_table_lists(location, **options, lookups=lookups, warn=_warn)
     if data["table"] is not None or location.lower().endswith((".db", ".sqlite", ".sqlite3")):
         url = plain(f"sqlite:///{Path(location)}")
         raise click.UsageError(f"A database takes --table and a URL, such as {url}")

@@ -7,8 +7,8 @@ from decimal import Decimal
 from flexsky.connectors.base import LookupReply, LookupRequest, Page, PageRequest
 from flexsky.connectors.values import read_ids, read_values
 from flexsky.errors import QueryError
-from flexsky_sources.backends.base import Backend, LookupBackend
-from flexsky_sources.errors import BadRequest
+from flexsky_sources.backends.base import Backend
+from flexsky_sources.errors import DataError
 from flexsky_sources.wire import WireLookup, WireRequest
 
 
@@ -49,7 +49,6 @@ class MemoryConnector:
         return len(request.ids)
 
     async def look_up(self, request: LookupRequest) -> LookupReply:
-        assert isinstance(self._backend, LookupBackend)
         order = request.order or self._backend.order
         with _blaming_the_query():
             reply = await self._backend.look_up(
@@ -70,5 +69,5 @@ def _filters(params: Mapping[str, str]) -> dict[str, str]:
 def _blaming_the_query() -> Iterator[None]:
     try:
         yield
-    except BadRequest as error:
+    except DataError as error:
         raise QueryError(str(error), field="sources") from None

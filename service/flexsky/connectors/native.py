@@ -30,7 +30,7 @@ from flexsky_sources.wire import MAX_LOOKUP_BYTES
 
 PROTOCOL_PARAMS = {"limit", "cursor", "offset", "order"}
 _INLINE_BYTES = 512 * 1024  # a larger page is parsed in a thread, to keep the event loop turning
-_ROOM_FOR_IDS = MAX_LOOKUP_BYTES - 4096  # the rest of a look-up's body needs less than this
+_ROOM_FOR_IDS = MAX_LOOKUP_BYTES - 40_000  # the rest is for a snapshot, as long as any cursor
 
 _Positive = Annotated[int, msgspec.Meta(ge=1, le=2**63 - 1)]
 
@@ -48,6 +48,8 @@ class _SentPage(msgspec.Struct):
     max_limit: _Positive | None = None
     max_lookup: Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)] | None = None
     offsets: bool | None = None
+    snapshot: str | None = None
+    live: bool | None = None
     fields: dict[str, list[Any]] | None = None
 
 
@@ -82,7 +84,7 @@ class NativeConnector:
         max_page_bytes: int = MAX_PAGE_BYTES,
     ) -> None:
         self._template = Template(url)
-        self._http = HttpClient(url, headers or {}, max_page_bytes, posts=True, quotes_reasons=True)
+        self._http = HttpClient(url, headers or {}, max_page_bytes, quotes_reasons=True)
 
     async def fetch(self, request: PageRequest) -> Page:
         reply = await self._http.send(self._page_url(request))
@@ -103,7 +105,10 @@ class NativeConnector:
         call = self._template.fill(request.params)
         if request.order:
             call.set_params({"order": request.order})
-        reply = await self._http.send(call.url, msgspec.json.encode({"ids": request.ids}))
+        body: dict[str, object] = {"ids": request.ids}
+        if request.snapshot is not None:
+            body["snapshot"] = request.snapshot
+        reply = await self._http.send(call.url, msgspec.json.encode(body))
         if len(reply.body) > _INLINE_BYTES:
             return await asyncio.to_thread(read_lookup_reply, request.ids, reply.body)
         return read_lookup_reply(request.ids, reply.body)
@@ -142,6 +147,9 @@ def read_page(body: bytes) -> Page:
         max_limit=document.max_limit,
         offsets=bool(document.offsets),
         max_lookup=document.max_lookup or None,
+        snapshot=document.snapshot,
+        live=bool(document.live),
+        marks_rows=bool(document.live),
     )
 
 

@@ -1,7 +1,7 @@
 """What a back end does: give a page of its ranked list, and find ids in it."""
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from flexsky_sources.errors import DataError
 from flexsky_sources.wire import (
@@ -26,18 +26,15 @@ class Backend(Protocol):
 
     @property
     def version(self) -> str | None:
-        """Changes whenever the rows do. None where that cannot be told."""
+        """The version of a list that never changes. None where each reply names its own."""
 
     async def page(self, request: WireRequest) -> WirePage:
         """Raises `BadRequest`, `Unavailable`, or `DataError` for a row that cannot be ranked."""
 
-    def close(self) -> None: ...
-
-
-@runtime_checkable
-class LookupBackend(Protocol):
     async def look_up(self, request: WireLookup) -> WireValues:
         """A row matches only if a page would write its id just so. Raises as `page` does."""
+
+    def close(self) -> None: ...
 
 
 def check_filters(filters: Iterable[str], id_column: str | None) -> None:
@@ -45,7 +42,8 @@ def check_filters(filters: Iterable[str], id_column: str | None) -> None:
     for name in filters:
         if name == id_column:
             raise DataError(
-                f"{name!r} is the id column and cannot be a filter: a list is only read in order."
+                f"{name!r} is the id column and cannot be a filter. "
+                "To let rows be found by their ids, use --lookups."
             )
         if name in PAGING_PARAMETERS:
             raise DataError(

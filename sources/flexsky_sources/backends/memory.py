@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from flexsky_sources.backends.index import IdNumbers, PlaceIndex
 from flexsky_sources.column import Column
-from flexsky_sources.errors import BadRequest
+from flexsky_sources.errors import BadRequest, DataError
 from flexsky_sources.ranking import rank_rows
 from flexsky_sources.wire import (
     Number,
@@ -23,12 +23,14 @@ from flexsky_sources.wire import (
 )
 
 Texts = Sequence[str | None]
+_Choice = tuple[tuple[str, str], ...]  # each filter that a request gives, with its text
 
 
 class SharedColumns:
     """What the lists over one table share: ids, fields to show, and columns to filter by.
 
     With `ids_repeat`, an id is unique only among rows that agree on every filter.
+    `faults` says, by row, why no list that holds the row can be served.
     """
 
     def __init__(
@@ -38,11 +40,18 @@ class SharedColumns:
         fields: Mapping[str, Texts] | None = None,
         filters: Mapping[str, Texts] | None = None,
         ids_repeat: bool = False,
+        faults: Mapping[int, str] | None = None,
     ) -> None:
         self.ids = ids
         self.fields = {name: np.array(texts, object) for name, texts in (fields or {}).items()}
         self.filters = {name: _Filter(texts) for name, texts in (filters or {}).items()}
         self.ids_repeat = ids_repeat
+        self.faults = faults or {}
+
+    def matching(self, rows: NDArray[np.intp], filters: _Choice) -> NDArray[np.intp]:
+        for name, text in filters:
+            rows = self.filters[name].keep(rows, text)
+        return rows
 
     @functools.cached_property
     def id_numbers(self) -> IdNumbers:
@@ -130,17 +139,18 @@ class MemoryList:
         self._chosen.cache_clear()
         self._index.cache_clear()
 
-    def _build_index(self, order: Order, filters: tuple[tuple[str, str], ...]) -> PlaceIndex:
+    def _build_index(self, order: Order, filters: _Choice) -> PlaceIndex:
         return PlaceIndex(self._rows.id_numbers, self._chosen(order, filters))
 
-    def _choose(self, order: Order, filters: tuple[tuple[str, str], ...]) -> NDArray[np.intp]:
-        rows = self._whole(order)
-        for name, text in filters:
-            rows = self._rows.filters[name].keep(rows, text)
+    def _choose(self, order: Order, filters: _Choice) -> NDArray[np.intp]:
+        rows = self._rows.matching(self._whole(order), filters)
         left_open = [name for name in self.filters if name not in dict(filters)]
         if left_open and self._rows.ids_repeat and len(set(self._rows.ids[rows])) < len(rows):
             wanted = "&".join(f"{name}=…" for name in left_open)
             raise BadRequest(f"These rows hold several lists. Choose one with ?{wanted}")
+        faulty = self._rows.matching(np.fromiter(self._rows.faults, np.intp), filters)
+        if len(faulty):
+            raise DataError(self._rows.faults[int(faulty[0])])
         return rows
 
     def _values(self, rows: NDArray[np.intp]) -> list[Number]:

@@ -31,31 +31,45 @@ def table_lists(
     ]
     if not names:
         raise DataError("No column holds numbers, dates or booleans, so there is nothing to rank.")
+    faults: dict[int, str] = {}
     if id is None:
         ids = np.arange(1, len(table) + 1)
+    elif filter_texts:
+        texts, faults = _ids_within_lists(table, id, filter_texts)
+        ids = np.array(texts, object)
     else:
-        written = _ids_within_lists(table, id, filter_texts) if filter_texts else table.ids(id)
+        written = table.ids(id)
         ids = np.array(written, np.int64 if written and isinstance(written[0], int) else object)
     rows = SharedColumns(
         ids,
         fields={name: table.texts(name) for name in map(table.resolve, fields)},
         filters=filter_texts,
         ids_repeat=id is not None and bool(filter_texts),
+        faults=faults,
     )
     return {name: MemoryList(rows, table.column(name), order=order) for name in names}
 
 
-def _ids_within_lists(table: Table, id: str, filters: Mapping[str, Texts]) -> list[str]:
-    """Ids that may repeat from one choice of filters to the next, but not within one."""
-    ids: list[str] = []
+def _ids_within_lists(
+    table: Table, id: str, filters: Mapping[str, Texts]
+) -> tuple[list[str], dict[int, str]]:
+    """Ids that may repeat from one choice of filters to the next, and each list's first fault.
+
+    A repeated or missing id spoils only the list that it is in.
+    """
+    ids = table.texts(id)
     first_rows: dict[tuple[str | None, ...], int] = {}
-    for row, key in enumerate(zip(table.texts(id), *filters.values(), strict=True)):
+    faults: dict[tuple[str | None, ...], tuple[int, str]] = {}
+    for row, key in enumerate(zip(ids, *filters.values(), strict=True)):
+        first = first_rows.setdefault(key, row)
+        if (key[0] is not None and first == row) or key[1:] in faults:
+            continue
         if key[0] is None:
-            raise DataError(f"There is no {id!r}, which is the id, in {table.place(row)}.")
-        if (first := first_rows.setdefault(key, row)) != row:
-            raise DataError(
+            fault = f"There is no {id!r}, which is the id, in {table.place(row)}."
+        else:
+            fault = (
                 f"The {id!r} {key[0]!r} is in both {table.place(first)} and {table.place(row)}, "
                 f"with the same {' and '.join(map(repr, filters))}. An id stands once in a list."
             )
-        ids.append(key[0])
-    return ids
+        faults[key[1:]] = row, fault
+    return [text or "" for text in ids], dict(faults.values())

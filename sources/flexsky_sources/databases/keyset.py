@@ -1,42 +1,63 @@
-"""What the lists over live databases share: cursors that name the last row read.
+"""What the lists over live databases share: cursors that name a state and the last row read.
 
-The next page starts after that row's value and id, not at a count of rows, so a write elsewhere
-in the list neither skips nor repeats a row.
+The next page starts after that row's value and id, not at a count of rows. So even where the
+state is no longer held, a write elsewhere in the list neither skips nor repeats a row.
 """
 
 import base64
 import math
 import zlib
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import msgspec
 
-from flexsky_sources.errors import DataError
-from flexsky_sources.wire import Number, WireRequest, bad_cursor
+from flexsky_sources.errors import BadRequest, DataError
+from flexsky_sources.wire import Number, WireLookup, WireRequest, bad_cursor
 
 
-def write_cursor(name: str, request: WireRequest, key: Sequence[object]) -> str:
-    payload = msgspec.msgpack.encode(key)
+class Bookmark(msgspec.Struct, array_like=True, frozen=True):
+    """Where a read stands. As text it is both a page's `next` and its `snapshot`."""
+
+    version: str
+    id: Any
+    value: Any
+    rank: int = 0
+    """The rows read so far, for a database that seeks by rank."""
+    upcoming: int | None = None
+    """The `fingerprint` of the row that the next page starts with, in this version."""
+
+
+def write_bookmark(name: str, request: WireRequest, bookmark: Bookmark) -> str:
+    payload = msgspec.msgpack.encode(bookmark)
     sealed = _checksum(name, request, payload) + payload
     return base64.urlsafe_b64encode(sealed).decode().rstrip("=")
 
 
-def read_cursor(name: str, request: WireRequest) -> list[Any] | None:
-    """The key in the request's cursor, which must come from the same list, order and filters."""
-    if request.cursor is None:
+def read_bookmark(name: str, request: WireRequest | WireLookup) -> Bookmark | None:
+    """The request's cursor or snapshot, which must come from the same list, order and filters."""
+    text = request.cursor if isinstance(request, WireRequest) else request.snapshot
+    if text is None:
         return None
     try:
-        sealed = base64.urlsafe_b64decode(request.cursor + "==")
-        if sealed[:4] != _checksum(name, request, sealed[4:]):
-            raise bad_cursor()
-        return msgspec.msgpack.decode(sealed[4:], type=list[Any])
+        sealed = base64.urlsafe_b64decode(text + "==")
+        if sealed[:4] == _checksum(name, request, sealed[4:]):
+            return msgspec.msgpack.decode(sealed[4:], type=Bookmark)
     except (ValueError, msgspec.DecodeError):
-        raise bad_cursor() from None
+        pass
+    if isinstance(request, WireRequest):
+        raise bad_cursor()
+    raise BadRequest(
+        "The snapshot is not one of this list's. Send a page's `snapshot` as it came, "
+        "with that page's order and parameters."
+    )
 
 
-def _checksum(name: str, request: WireRequest, payload: bytes) -> bytes:
+def fingerprint(id: object, value: object) -> int:
+    return zlib.crc32(msgspec.msgpack.encode([id, value]))
+
+
+def _checksum(name: str, request: WireRequest | WireLookup, payload: bytes) -> bytes:
     scope = msgspec.msgpack.encode([name, request.order, request.filters])
     return zlib.crc32(scope + payload).to_bytes(4)
 

@@ -1,13 +1,15 @@
 """Opens the database that a URL names. No message repeats the URL, which may hold a password."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from flexsky_sources.backends.base import Backend
-from flexsky_sources.databases.sql import Database, sql_lists
+from flexsky_sources.databases.snapshots import SNAPSHOT_SECONDS
+from flexsky_sources.databases.sql import sql_lists
+from flexsky_sources.databases.sql.schema import Database
 from flexsky_sources.databases.sqlite import Sqlite
 from flexsky_sources.errors import DataError
 
@@ -36,39 +38,32 @@ def product_of(location: str) -> Product | None:
 
 
 def sql_table_lists(
-    url: str,
-    table: str | None,
-    *,
-    id: str | None = None,
-    columns: Sequence[str] = (),
-    fields: Sequence[str] = (),
-    filters: Sequence[str] = (),
-    warn: Callable[[str], None],
+    url: str, table: str | None, *, snapshot_seconds: float = SNAPSHOT_SECONDS, **options: Any
 ) -> dict[str, Backend]:
-    """Lists over a table of SQLite or PostgreSQL."""
-    database = _open_sql(url)
+    """Lists over a table of SQLite or PostgreSQL. The options are those of `sql_lists`."""
+    database = _open_sql(url, snapshot_seconds)
     try:
-        return sql_lists(
-            database, table, id=id, columns=columns, fields=fields, filters=filters, warn=warn
-        )
+        return sql_lists(database, table, **options)
     except DataError:
         database.close()
         raise
 
 
-def sorted_set_lists(url: str, keys: Sequence[str]) -> dict[str, Backend]:
+def sorted_set_lists(
+    url: str, keys: Sequence[str], *, snapshot_seconds: float = SNAPSHOT_SECONDS
+) -> dict[str, Backend]:
     """Lists over sorted sets of Redis."""
     with _extra("redis"):
         from flexsky_sources.databases.redis import redis_lists
-    return redis_lists(_for_driver(url), keys)
+    return redis_lists(_for_driver(url), keys, snapshot_seconds)
 
 
-def _open_sql(url: str) -> Database:
+def _open_sql(url: str, snapshot_seconds: float) -> Database:
     if product_of(url) == "SQLite":
-        return Sqlite(Path(url.partition(":///")[2]).expanduser())
+        return Sqlite(Path(url.partition(":///")[2]).expanduser(), snapshot_seconds)
     with _extra("postgres"):
         from flexsky_sources.databases.postgres import Postgres
-    return Postgres(_for_driver(url))
+    return Postgres(_for_driver(url), snapshot_seconds)
 
 
 def _for_driver(url: str) -> str:
