@@ -67,7 +67,7 @@ def create_app(
         return Response(metrics.render(), media_type=MEDIA_TYPE)
 
     async def openapi(request: Request) -> Response:
-        servers = [{"url": base_path(request)}]
+        servers = [{"url": base_path(request), "description": "This server"}]
         return JSONResponse(document() | {"servers": servers}, headers={"Vary": PREFIX_HEADER})
 
     @asynccontextmanager

@@ -93,7 +93,12 @@ def _ndk(example: Json) -> Json:
     }
     return {
         "operationId": "ndk",
-        "summary": "Find the objects that fewer than k others F-dominate",
+        "summary": "Find the objects that can be among the best k",
+        "description": (
+            "Name the lists, and say how well you know their weights. The answer holds each object "
+            "that fewer than k others beat for all the allowed weights. Only a `status` of `exact` "
+            "says that it is complete."
+        ),
         "requestBody": {"required": True, "content": {"application/json": query}},
         "responses": {"200": answer} | {code: _failure(why) for code, why in _FAILURES.items()},
     }

@@ -5,6 +5,7 @@ one.
 """
 
 import base64
+import functools
 import ipaddress
 import logging
 import urllib.request
@@ -96,14 +97,7 @@ class HttpClient:
             raise network_fault(error) from None
 
     def _request(self, url: str, body: bytes | None) -> httpx.Request:
-        if len(url) > _LONGEST_URL:
-            raise SourceError("the cursor or a parameter is too long for a URL")
-        try:
-            target = httpx.URL(url)
-        except (httpx.InvalidURL, UnicodeError):
-            raise SourceError("the cursor or a parameter cannot stand in a URL") from None
-        if target.userinfo:  # which is in the Authorization header already
-            target = target.copy_with(userinfo=b"")
+        target = _parse_url(url)
         if body is None:
             return httpx.Request("GET", target, headers=self._get_headers)
         return httpx.Request("POST", target, headers=self._post_headers, content=body)
@@ -126,6 +120,18 @@ class HttpClient:
         if reason and not any(secret in reason for secret in self._secrets):
             return HttpRefusal(f"it answered HTTP {status}: {reason[:500]}", status, body)
         return refusal(status, headers, body)
+
+
+@functools.lru_cache(maxsize=256)  # httpx parses slowly, and first pages and look-ups repeat
+def _parse_url(url: str) -> httpx.URL:
+    """Without its login, which is in the Authorization header already."""
+    if len(url) > _LONGEST_URL:
+        raise SourceError("the cursor or a parameter is too long for a URL")
+    try:
+        parsed = httpx.URL(url)
+    except (httpx.InvalidURL, UnicodeError):
+        raise SourceError("the cursor or a parameter cannot stand in a URL") from None
+    return parsed.copy_with(userinfo=b"") if parsed.userinfo else parsed
 
 
 def follow(base: str, link: str, what: str) -> str:

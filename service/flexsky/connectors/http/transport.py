@@ -1,9 +1,9 @@
 """The httpx transport that carries a source's requests."""
 
-import functools
 import socket
 import ssl
 from contextlib import suppress
+from functools import cache, partial
 
 import httpx
 
@@ -25,21 +25,23 @@ class SourceTransport(httpx.AsyncBaseTransport):
         proxy = httpx.Proxy(proxy_url) if proxy_url else None
         uses_tls = origin.scheme == "https" or (proxy is not None and proxy.url.scheme == "https")
         trust = _tls_context() if uses_tls else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        self._lenient = httpx.AsyncHTTPTransport(verify=trust, limits=_LIMITS, proxy=proxy)
+        # Made only when needed, since the first one takes long to import httpcore.
+        self._new_lenient = partial(httpx.AsyncHTTPTransport, trust, limits=_LIMITS, proxy=proxy)
+        socks = proxy is not None and proxy.url.scheme.startswith("socks")
+        self._lenient = self._new_lenient() if socks else None
         self._quick = AiohttpTransport(trust, proxy_url, _IDLE_SECONDS)
-        self._needs_lenient = proxy is not None and proxy.url.scheme.startswith("socks")
 
     async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
-        if not self._needs_lenient:
+        if self._lenient is None:
             with suppress(HeadRefused):
                 return await self._quick.handle_async_request(request)
-        response = await self._lenient.handle_async_request(request)
-        self._needs_lenient = True
-        return response
+            self._lenient = self._lenient or self._new_lenient()
+        return await self._lenient.handle_async_request(request)
 
     async def aclose(self) -> None:
         await self._quick.aclose()
-        await self._lenient.aclose()
+        if self._lenient:
+            await self._lenient.aclose()
 
 
 def network_fault(error: BaseException) -> SourceUnavailable:
@@ -58,7 +60,7 @@ def network_fault(error: BaseException) -> SourceUnavailable:
     return TransientError("the connection broke before a whole reply came")
 
 
-@functools.cache
+@cache
 def _tls_context() -> ssl.SSLContext:
     """Shared, because loading the trusted certificates takes tens of milliseconds."""
     return httpx.create_ssl_context()
