@@ -9,6 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from flexsky.api.app import create_app
 from flexsky.config.server import ServerSettings
 from flexsky.connectors.native import NativeConnector
+from flexsky.fetching.snapshot import PageCache
 from flexsky.fetching.source import Source, SourceOptions
 from tests.support.servers import serve_app
 
@@ -21,7 +22,8 @@ def connect(url, **settings):
 
 
 def source(name, fake, **options):
-    return Source(name, NativeConnector(fake.url), SourceOptions(**options))
+    connector, cache = NativeConnector(fake.url), PageCache(10**7)
+    return Source(name, connector, SourceOptions(**options), lookups=connector, cache=cache)
 
 
 @contextmanager

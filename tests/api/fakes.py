@@ -34,18 +34,24 @@ def skyband(lists, k):
 class FakeList:
     """Each request from row `hold_from` on waits until that is None again, or its client goes.
 
-    `tamper(page, offset)` may change a page, or return a whole response in its place.
+    `tamper(page, offset)` may change a page, or return a whole response in its place, and
+    `tamper_lookup(reply)` likewise.
     """
 
     rows: list
     url: str = ""
     hold_from: int | None = None
     tamper: Callable | None = None
+    max_lookup: int | None = None
+    tamper_lookup: Callable | None = None
     offsets: list = field(default_factory=list)
+    looked_up: list = field(default_factory=list)
     waiting: int = 0
     dropped: int = 0
 
     async def respond(self, request):
+        if request.method == "POST":
+            return await self._look_up(request)
         offset = int(request.query_params.get("cursor", 0))
         self.offsets.append(offset)
         await self._hold(request, offset)
@@ -59,9 +65,17 @@ class FakeList:
             "order": order,
             "range": [self.rows[0][1], self.rows[-1][1]],
             "version": "1",
+            "max_lookup": self.max_lookup,
         }
         tampered = self.tamper(page, offset) if self.tamper else None
         return tampered if isinstance(tampered, Response) else JSONResponse(page)
+
+    async def _look_up(self, request):
+        ids, values = (await request.json())["ids"], dict(self.rows)
+        self.looked_up.append(ids)
+        reply = {"values": [values.get(id_) for id_ in ids], "version": "1"}
+        tampered = self.tamper_lookup(reply) if self.tamper_lookup else None
+        return tampered if isinstance(tampered, Response) else JSONResponse(reply)
 
     async def _hold(self, request, offset):
         self.waiting += 1
@@ -78,7 +92,9 @@ class FakeService:
         self.url = None
         self._lists = {}
         self._numbers = itertools.count()
-        self.app = Starlette(routes=[Route("/{number:int}", self._respond)])
+        self.app = Starlette(
+            routes=[Route("/{number:int}", self._respond, methods=["GET", "POST"])]
+        )
 
     def add(self, rows, **behaviour):
         number = next(self._numbers)

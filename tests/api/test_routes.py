@@ -2,7 +2,11 @@ from decimal import Decimal
 
 import pytest
 
+from flexsky import Client
 from flexsky.api.app import create_app
+from flexsky.catalog import Display, TableInfo
+from flexsky.connectors.native import NativeConnector
+from flexsky.fetching.source import Source, SourceOptions
 from tests.api.asking import PAPER, connect, events, ids, last_event, problem, source, stream
 from tests.api.fakes import SKYLINE
 from tests.support.servers import serve_app
@@ -69,6 +73,24 @@ def test_sources_tells_what_a_query_needs_and_no_more(lists):
         described = options | {"name": "hall", "reversible": False, "range": [0.1, 9]}
         assert catalog["sources"] == [described]
         assert ids(client.post("/ndk", json=catalog["example"]).json()) == ["e", "g", "i"]
+
+
+def test_a_client_is_told_of_look_up_only_sources_curves_and_tables(lists):
+    curve = (Decimal(0), Decimal(1)), (Decimal("9.5"), Decimal(0))
+    options = SourceOptions("desc", curve=curve, power=Decimal(2), ties="shared")
+    sources = {
+        "stars": Source("stars", None, options, lookups=NativeConnector(lists["hall"].url)),
+        "hall": source("hall", lists["hall"]),
+    }
+    grades = Display("grade", [(0, "poor"), (1, "good")])
+    table = TableInfo("hotels.csv", choices={"city": ["Milan"]}, ask_first=True)
+    app = create_app(sources, displays={"hall": grades}, table=table)
+    with serve_app(app) as url, connect(url) as http, Client(url) as client:
+        catalog, (stars, hall) = http.get("/sources").json(), client.sources()
+    assert (stars.lookup_only, stars.curve, stars.power) == (True, [(0, 1), (9.5, 0)], 2)
+    assert (stars.ties, hall.ties, hall.display) == ("shared", "position", grades)
+    assert catalog["table"]["choices"] == {"city": ["Milan"]}
+    assert catalog["example"]["sources"] == ["hall", "stars"]
 
 
 def test_health(paper):

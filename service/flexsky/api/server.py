@@ -54,4 +54,5 @@ def _start_worker(build_app: Callable[[], ASGIApp], log_queries: bool) -> ASGIAp
         logger.setLevel(logging.INFO)
     app = build_app()
     gc.freeze()  # or each full collection would walk every imported module in mid-query
+    gc.set_threshold(2_000)  # as from Python 3.13; at 700, requests under way set it off
     return app

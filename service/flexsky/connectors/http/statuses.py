@@ -35,10 +35,6 @@ class HttpRefusal(Refused):
         self.body = body
 
 
-class NotFound(HttpRefusal):
-    """HTTP 404, which some APIs answer for the page after the last."""
-
-
 def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailable:
     """The error for a reply that is neither a success nor a redirect."""
     answer = f"it answered HTTP {status} {responses.get(status, '')}".rstrip()
@@ -46,8 +42,8 @@ def refusal(status: int, headers: httpx.Headers, body: bytes) -> SourceUnavailab
     if status == 403 and (quota or "Retry-After" in headers or _RATE_LIMIT.search(body)):
         answer += ", for its rate limit"
     elif status < 500 and status not in (408, 429):
-        error = NotFound if status == 404 else HttpRefusal
-        return error(f"{answer}; {_HINTS[status]}" if status in _HINTS else answer, status, body)
+        hint = f"; {_HINTS[status]}" if status in _HINTS else ""
+        return HttpRefusal(answer + hint, status, body)
     wait = _seconds_until(headers.get("Retry-After", ""))
     if wait is None and quota:
         wait = _seconds_until(headers.get(f"{quota}-Reset", ""))
