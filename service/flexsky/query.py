@@ -124,6 +124,11 @@ class Query(_Document):
     allow_partial: StrictBool = False
     """Answer with a partial result, not an error, when a source fails."""
 
+    @property
+    def explains(self) -> bool:
+        """Whether the answer rests on explanations, which need every value of every member."""
+        return self.explain or self.operator == "po"
+
     @field_validator("sources", mode="before", json_schema_input_type=list[Name | ListRef])
     @classmethod
     def _names_are_lists(cls, sources: Any) -> Any:

@@ -1,6 +1,7 @@
 """A list that breaks the rules is an error that names it, and a bad query says what to change."""
 
 from decimal import Decimal
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -15,10 +16,10 @@ from tests.support.fakes import FakeList, as_sources, ask, stream
 
 
 class Script:
-    """Gives these pages in turn."""
+    """Gives these pages in turn, and then again."""
 
     def __init__(self, *pages):
-        self._pages = iter(pages)
+        self._pages = cycle(pages)
 
     async def fetch(self, request):
         return next(self._pages)

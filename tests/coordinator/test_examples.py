@@ -117,7 +117,7 @@ async def test_an_unread_value_has_bounds_in_the_sources_units():
         {"stars": (1, 5)},
     )
     assert (item.score, item.fields, result.stats.rows) == ((-2.5, -0.5), {}, 4)
-    assert [warning.code for warning in result.warnings] == ["mixed_units"]
+    assert [warning.code for warning in result.warnings] == ["mixed_units", "fields_missing"]
 
 
 async def test_complete_reads_on_but_only_where_a_value_is_missing():

@@ -4,29 +4,11 @@ from random import Random
 
 import pytest
 
-from flexsky.engine import counting, dominance, engine
-from flexsky.engine.planning import planner
 from flexsky.results import Confirmed, Progress
 from tests.coordinator.cases import random_case
 from tests.support.fakes import ask, stream
 
-pytestmark = pytest.mark.filterwarnings("error")
-
-
-@pytest.fixture(params=["small", "as_if_large"])
-def size(request, monkeypatch):
-    """Lower the engine's thresholds, so that small cases take the paths meant for large ones."""
-    monkeypatch.setattr(planner, "_FIRST_PAGE", 3)
-    monkeypatch.setattr(planner, "_SMALLEST_PAGE", 1)
-    if request.param == "small":
-        return 14
-    monkeypatch.setattr(counting, "_FEW_COMPARISONS", 0)
-    monkeypatch.setattr(dominance, "_MOST_SCORES", 100)
-    monkeypatch.setattr(engine, "_FEW_SCORES", 0)
-    monkeypatch.setattr(engine, "_WITNESSES", 1)
-    monkeypatch.setattr(engine, "_SAMPLE", 3)
-    monkeypatch.setattr(engine, "_FEW_RIVALS", 3)
-    return 50
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("checked_engine")]
 
 
 def random_reading(random):

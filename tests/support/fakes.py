@@ -3,7 +3,7 @@
 import asyncio
 from decimal import Decimal
 
-from flexsky.connectors.base import Page
+from flexsky.connectors.base import LookupReply, Page
 from flexsky.connectors.values import read_values
 from flexsky.coordinator.limits import Limits
 from flexsky.coordinator.run import answer, run_query
@@ -36,6 +36,52 @@ class FakeList:
 
     async def aclose(self):
         pass
+
+
+class FakeLookups:
+    """Finds `rows` by id. With `caps`, it reads so many ids and gives so many rows, in silence."""
+
+    def __init__(self, rows, *, positions=False, caps=None, random=None, unsendable=(), **reply):
+        valued = [(str(id_), value) for id_, value in rows if value is not None]
+        self.values = dict(valued)
+        self.places = {id_: at for at, (id_, _) in enumerate(valued, 1)} if positions else None
+        self.caps, self.random, self.unsendable, self.reply = caps, random, unsendable, reply
+        self.requests = []
+
+    def can_send(self, id_):
+        return id_ not in self.unsendable
+
+    def how_many_fit(self, request):
+        return len(request.ids)
+
+    async def look_up(self, request):
+        ids = list(request.ids)
+        assert len(set(ids)) == len(ids) and all(map(self.can_send, ids))
+        self.requests.append(ids)
+        for _ in range(self.random.randrange(6) if self.random else 0):
+            await asyncio.sleep(0)
+        most_ids, most_rows = self.caps or (None, None)
+        found = [id_ for id_ in ids[:most_ids] if id_ in self.values]
+        found = set(sorted(found)[:most_rows])
+        values, long_values = read_values(
+            ids, [self.values[i] if i in found else None for i in ids]
+        )
+        return LookupReply(
+            values,
+            long_values,
+            positions=self.places and [self.places.get(id_) for id_ in ids],
+            omitted=[at for at, id_ in enumerate(ids) if id_ not in found] if self.caps else (),
+            **self.reply,
+        )
+
+    async def aclose(self):
+        pass
+
+
+def with_lookups(name, rows, *, lookups=None, bounds=None, max_lookup=1000, **options):
+    """A source whose pages offer look-ups."""
+    pages = FakeList(rows, bounds=bounds, max_lookup=max_lookup, total=len(rows))
+    return Source(name, pages, SourceOptions(**options), lookups=lookups or FakeLookups(rows))
 
 
 def as_sources(lists, **options):

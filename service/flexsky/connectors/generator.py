@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +17,7 @@ Row = Sequence[Any]  # (id, value) or (id, value, fields)
 Pages = Callable[..., AsyncIterable[Iterable[Row]]]
 
 
-class _Reading:
+class _GeneratorRun:
     """One run of a generator, which advances only when a page is wanted.
 
     It lives in one task from first page to clean-up, since `async with` blocks and context
@@ -64,7 +64,7 @@ class _Reading:
 
 @dataclass(frozen=True, slots=True)
 class _Bookmark:
-    reading: _Reading
+    reading: _GeneratorRun
     pages: int
 
 
@@ -74,35 +74,35 @@ class GeneratorConnector:
     def __init__(self, pages: Pages, total: int | None = None) -> None:
         self._pages = pages
         self._total = total
-        self._readings: list[_Reading] = []
+        self.ids_are_integers: bool | None = None  # as the latest page wrote them
+        self._readings: list[_GeneratorRun] = []
 
     async def fetch(self, request: PageRequest) -> Page:
         cursor = request.cursor
         if not isinstance(cursor, _Bookmark):
-            cursor = _Bookmark(_Reading(partial(self._pages, **request.params)), 0)
+            cursor = _Bookmark(_GeneratorRun(partial(self._pages, **request.params)), 0)
             self._readings.append(cursor.reading)
         reading = cursor.reading
         if not reading.rows and not await reading.advance():
             return Page([], np.empty(0), next=None, total=self._total)
         rows = [reading.rows.popleft() for _ in range(min(request.limit, len(reading.rows)))]
-        return self._page(rows, _Bookmark(reading, cursor.pages + 1))
+        page = read_rows(rows)
+        if page.ids:
+            self.ids_are_integers = isinstance(page.ids[0], int)
+        return replace(page, next=_Bookmark(reading, cursor.pages + 1), total=self._total)
 
     async def aclose(self) -> None:
         await asyncio.gather(*(reading.aclose() for reading in self._readings))
 
-    def _page(self, rows: list[Row], following: _Bookmark) -> Page:
-        shown = [_fields(row) for row in rows]
-        ids = read_ids([row[0] for row in rows])
-        values, long_values = read_values(ids, [row[1] for row in rows])
-        names = dict.fromkeys(name for fields in shown for name in fields)
-        return Page(
-            ids=ids,
-            values=values,
-            next=following,
-            long_values=long_values,
-            fields={name: [fields.get(name) for fields in shown] for name in names},
-            total=self._total,
-        )
+
+def read_rows(rows: Sequence[Row]) -> Page:
+    """The rows as a last page."""
+    shown = [_fields(row) for row in rows]
+    ids = read_ids([row[0] for row in rows])
+    values, long_values = read_values(ids, [row[1] for row in rows])
+    names = dict.fromkeys(name for fields in shown for name in fields)
+    columns = {name: [fields.get(name) for fields in shown] for name in names}
+    return Page(ids, values, next=None, long_values=long_values, fields=columns)
 
 
 def _fields(row: object) -> Mapping[str, Any]:

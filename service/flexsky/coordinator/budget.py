@@ -29,6 +29,7 @@ class Allowance:
         self._revoked = False
         self.rows = _tighter(budget.rows, limits.max_rows)
         self.requests = _tighter(budget.requests, None)
+        self.lookup_requests = _tighter(None, limits.max_lookup_requests)
 
     @property
     def elapsed(self) -> float:
@@ -57,6 +58,8 @@ class Allowance:
 
     def server_limit(self, stopped_by: StoppedBy) -> str | None:
         """The `[server]` setting that stopped the query, unless it was the query's own budget."""
+        if stopped_by == "requests" and self.lookup_requests < 1 <= self.requests:
+            return f"max_lookup_requests = {self._limits.max_lookup_requests:,}"
         if stopped_by not in ("seconds", "rows"):
             return None
         own, limit = getattr(self._budget, stopped_by), getattr(self._limits, f"max_{stopped_by}")

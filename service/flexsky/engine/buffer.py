@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexsky.engine.arrays import Bools, Ints, with_room
-from flexsky.engine.costs import WORST, ListCosts
+from flexsky.engine.costs import ABSENT, WORST, ListCosts
 
 _UNSEEN, _DROPPED, _OPEN, _CONFIRMED = range(4)
 
@@ -33,8 +33,7 @@ class Buffer:
         return np.concatenate([self.open, self.confirmed])
 
     def admit(self, slots: Ints) -> None:
-        self._states = with_room(self._states, int(slots.max()) + 2)
-        self._marks = with_room(self._marks, len(self._states), WORST)
+        self._make_room(slots)
         new = slots[self._states[slots] == _UNSEEN]
         self._states[new] = _OPEN
         self._open.append(new)
@@ -57,6 +56,12 @@ class Buffer:
         self._close(slots, _DROPPED)
         self.size -= len(slots)
 
+    def reject(self, slots: Ints) -> None:
+        """Drop these objects if they are open, and never admit those that are still unseen."""
+        self._make_room(slots)
+        self.drop(slots[self._states[slots] == _OPEN])
+        self._states[slots[self._states[slots] == _UNSEEN]] = _DROPPED
+
     def holds(self, slots: Ints) -> Bools:
         return self._states.take(slots, mode="clip") >= _OPEN
 
@@ -66,15 +71,23 @@ class Buffer:
 
     def best(self, slots: Ints) -> Ints:
         marks = self.worst(slots)
-        return np.where(marks == WORST, self.threshold(), marks)
+        return np.where(marks <= self._unsettled_marks(), self.threshold(), marks)
 
     def threshold(self) -> Ints:
         """The best bound of an object that no list has shown yet."""
-        return np.array([[ranked.threshold] for ranked in self._lists], np.int32)
+        return np.array([[costs.threshold] for costs in self._lists], np.int32)
 
     def unread(self, slots: Ints) -> Bools:
-        """For each list, which of the objects it has not shown."""
-        return np.equal(self.worst(slots), WORST)
+        """For each list, which of the objects' costs depend on rows that were not read."""
+        return np.less_equal(self.worst(slots), self._unsettled_marks())
+
+    def _unsettled_marks(self) -> Ints:
+        """Absence from a list without a range costs its last value, which is still to come."""
+        return np.array([[WORST if costs.bounded else ABSENT] for costs in self._lists], np.int32)
+
+    def _make_room(self, slots: Ints) -> None:
+        self._states = with_room(self._states, int(slots.max(initial=0)) + 2)
+        self._marks = with_room(self._marks, len(self._states), WORST)
 
     def _close(self, slots: Ints, state: int) -> None:
         if len(slots):

@@ -4,8 +4,9 @@ Best bounds only rise and worst bounds only fall, so no verdict is ever taken ba
 at given depths do not depend on when they were sought. That is what lets `check` put work off.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,10 @@ from flexsky.engine.arrays import (
     smallest,
 )
 from flexsky.engine.buffer import Buffer
-from flexsky.engine.costs import WORST, ListCosts
+from flexsky.engine.costs import ABSENT, ListCosts
 from flexsky.engine.dominance import Judge
 from flexsky.engine.front import Front
+from flexsky.engine.roles import Role, Roles
 from flexsky.engine.scoring import Scorer
 from flexsky.vocabulary import Missing
 from flexsky.weights.region import Region
@@ -33,29 +35,44 @@ _SAMPLE = 48
 _FEW_RIVALS = 100  # times k
 
 
-class Engine:
-    """Feed it with `describe`, `add` and `end`, call `check`, and read the verdicts in `buffer`.
+class _Entries(NamedTuple):
+    """The marks that one list gives to some objects, and the objects that fail its filter."""
 
+    list_index: int
+    slots: Ints
+    marks: Ints
+    failing: Ints
+
+
+class Engine:
+    """Feed it with `describe`, `add`, `add_looked_up` and `end`, call `check`, and read `buffer`.
+
+    The lists are those of the region, and after them any that `roles` says are not scored.
     If `checkpoint` raises, the work in hand is lost and every verdict so far still stands.
     """
 
     def __init__(
-        self, region: Region, k: int, missing: Missing, checkpoint: Checkpoint = lambda: None
+        self,
+        region: Region,
+        k: int,
+        missing: Missing,
+        checkpoint: Checkpoint = lambda: None,
+        roles: Sequence[Role] = (),
     ) -> None:
-        self.region, self.k = region, k
-        self.lists = [ListCosts() for _ in region.names]
+        self.region, self.k, self.checkpoint = region, k, checkpoint
+        self.roles = Roles(roles or [Role()] * len(region.names), missing)
+        self.lists = [ListCosts() for _ in self.roles.filters]
         self.buffer = Buffer(self.lists)
         self.corners = Scorer(self.lists, region.corners)
         self.centre = Scorer(self.lists, [region.centre])
         self.judge = Judge(self.corners, checkpoint)
         self.front = Front(self.buffer, self.judge, k)
         self.growing = True
-        self.overlap = 0  # how many members every relevant list has shown
+        self.overlap = 0  # how many members every weighted list has shown
         # Open objects that lack a value, kept as proof that the reading must go on.
         self.witnesses: Ints = np.zeros(0, np.intp)
-        self._exclude = missing == "exclude"
-        # A list without weight still decides who takes part, if absent ids are excluded.
-        self.relevant: Bools = self.corners.weighted | self._exclude
+        # Every mark given out, with its list and object, if someone will want to `take_over`.
+        self.journal: list[_Entries] | None = None
         self._witnessed: Bools = np.zeros(len(self.lists), bool)
         self._unchecked_rows = self._unswept_rows = 0
 
@@ -64,51 +81,75 @@ class Engine:
         return not self.growing and not len(self.buffer.open)
 
     @property
+    def unended(self) -> Bools:
+        return np.array([not costs.ended for costs in self.lists])
+
+    @property
     def _small(self) -> bool:
         return self.buffer.size * len(self.region.corners) <= _FEW_SCORES
 
     @property
-    def _unended(self) -> Bools:
-        return np.array([not ranked.ended for ranked in self.lists])
+    def _informative(self) -> Bools:
+        """The lists whose unknown values can move a bound, or show who takes part.
 
-    @property
-    def _telling(self) -> Bools:
-        """The lists whose further rows can move a bound, or show who takes part.
-
-        One that has reached its worst value has only that left to give.
+        One that has reached its worst cost has only that left to give.
         """
-        if self._exclude:
-            return self._unended
-        return self.relevant & [ranked.uncertain for ranked in self.lists]
+        moves_bounds = self.corners.weighted & [costs.uncertain for costs in self.lists]
+        return moves_bounds | (self.roles.required & self.unended)
 
-    def describe(self, index: int, ranked: ListCosts) -> None:
+    def describe(self, index: int, costs: ListCosts) -> None:
         """Say what kind of list this is, before its first rows."""
-        self.lists[index] = ranked
+        self.lists[index] = costs
         self._offer(self.buffer.members)
 
     def add(
         self, index: int, slots: Ints, values: Floats, long_values: Mapping[int, Decimal]
     ) -> None:
-        """Take the next rows of a list."""
+        """Take the next rows of a list. Past the bad end of its filter, the list has ended."""
         if not len(slots):
             return
-        marks = self.lists[index].extend(values, long_values)
-        if self.growing:
-            self.buffer.admit(slots)
-        members = self.buffer.record(index, slots, marks)
-        self._offer(members)
-        if self.relevant[index]:
-            self.overlap += len(self._shown_by(self.relevant, members))
-        self._unchecked_rows += len(slots)
+        costs, value_filter = self.lists[index], self.roles.filters[index]
+        marks = costs.extend(values, long_values)
+        members = self._enter(self._filtered(index, slots, marks, values, long_values))
+        if self.corners.weighted[index]:
+            self.overlap += len(self._shown_by(self.corners.weighted, members))
+        if value_filter and value_filter.fails_from(costs.value(costs.last_row), costs.order):
+            costs.ended = True
+            self._note_end(index)
+
+    def add_looked_up(
+        self,
+        index: int,
+        slots: Ints,
+        values: Floats,
+        long_values: Mapping[int, Decimal],
+        positions: Ints | None = None,
+        *,
+        absent: Ints,
+    ) -> None:
+        """Take the values that a list has for `slots`, and note that it lacks the `absent`."""
+        if len(slots):
+            marks = self.lists[index].insert(values, long_values, positions)
+            self._enter(self._filtered(index, slots, marks, values, long_values))
+        if len(absent):
+            self._enter(_Entries(index, absent, np.full(len(absent), ABSENT), absent[:0]))
+            self._drop_ruled_out()
 
     def end(self, index: int) -> None:
         """The list has no more rows: whoever it has not shown is absent from it."""
         self.lists[index].end()
-        if self._exclude:
-            self._drop(self.buffer.unread(self.buffer.open)[index])
-        if self._exclude or all(ranked.ended for ranked in self.lists):
-            self.growing = False
-        self._offer(self.buffer.members)
+        self._note_end(index)
+
+    def take_over(self, other: "Engine") -> None:
+        """Start from all that another engine has been told, and from none of its verdicts."""
+        assert other.journal is not None
+        self.lists[:] = other.lists
+        for entries in other.journal:
+            self._enter(entries)
+        self.overlap, self.journal = other.overlap, other.journal
+        self._drop_ruled_out()
+        for index in np.flatnonzero(~self.unended).tolist():
+            self._note_end(index)
 
     def worth_checking(self, *, eager: bool) -> bool:
         """Whether a check would cost little beside the rows read since the last."""
@@ -130,43 +171,88 @@ class Engine:
             if thorough or (eager and overdue):
                 self._confirm()
                 self._unswept_rows = 0
-        elif thorough or not self._can_wait(overdue=overdue):
+        elif thorough or not self._sweep_can_wait(overdue=overdue):
             self._sweep(roughly=not (thorough or eager))
 
     def lacking(self, slots: Ints) -> Bools:
-        """For each list, which of the objects it may yet show."""
-        return self.buffer.unread(slots) & self._unended[:, None]
+        """For each list, which of the objects' costs it has yet to settle."""
+        return self.buffer.unread(slots) & self.unended[:, None]
+
+    def awaited(self, slots: Ints) -> Bools:
+        """Of what is `lacking`, that which can bear on the objects' verdicts."""
+        matters = self._informative[:, None]
+        if self.roles.shows_strangers:
+            strangers = self.roles.strangers(self.buffer.worst(slots))
+            matters = matters | (self.roles.defining[:, None] & strangers)
+        return self.lacking(slots) & matters
 
     def needed(self) -> Bools:
         """The lists whose further rows could settle something."""
-        telling = self._telling
-        if self.growing:
-            # With no such list left, unseen ids tie with the threshold, whichever list holds them.
-            return telling if telling.any() else self._unended
-        return self._witnessed & telling
+        if not self.growing:
+            return rows_with_any(self.awaited(self.witnesses))
+        informative = self._informative & self.roles.sorted
+        # With no such list left, unseen ids tie with the threshold, whichever list holds them.
+        return informative if informative.any() else self.unended & self.roles.defining
 
     def needed_by_rivals(self) -> Bools:
         """The lists lacked by confirmed objects that may dominate an open one."""
         confirmed, worst = self.buffer.confirmed, self.buffer.worst(self.buffer.open)
         needed = np.zeros(len(self.lists), bool)
-        for index, lacks in enumerate(self.lacking(confirmed) & self._telling[:, None]):
+        for index, lacks in enumerate(self.awaited(confirmed)):
             needed[index] = self.judge.dominated(worst, self.buffer.best(confirmed[lacks]), 1).any()
         return needed
 
-    def hopeless_without(self, lists: Bools) -> bool:
-        """Whether one of these lists leaves unseen objects unbounded, whatever the others show."""
-        unbounded = [np.isinf(ranked.costs[ranked.threshold]) for ranked in self.lists]
+    def threshold_is_unbounded_in(self, lists: Bools) -> bool:
+        """Whether one of these lists leaves unseen objects unbeatable, whatever the others show."""
+        unbounded = [np.isinf(costs.costs[costs.threshold]) for costs in self.lists]
         return bool((lists & unbounded & self.corners.weighted).any())
+
+    def _filtered(
+        self,
+        index: int,
+        slots: Ints,
+        marks: Ints,
+        values: Floats,
+        long_values: Mapping[int, Decimal],
+    ) -> _Entries:
+        if (value_filter := self.roles.filters[index]) is None:
+            return _Entries(index, slots, marks, slots[:0])
+        passing = value_filter.passes(values, long_values)
+        return _Entries(index, slots[passing], marks[passing], slots[~passing])
+
+    def _enter(self, entries: _Entries) -> Ints:
+        """Give objects their marks in a list, and return those of them that are members."""
+        index, slots, marks, failing = entries
+        if self.journal is not None:
+            self.journal.append(entries)
+        if len(failing):
+            self.buffer.reject(failing)
+            self._forget_dropped()
+        if self.growing:
+            self.buffer.admit(slots)
+        members = self.buffer.record(index, slots, marks)
+        self._offer(members)
+        self._unchecked_rows += len(slots) + len(failing)
+        return members
+
+    def _note_end(self, index: int) -> None:
+        self._drop_ruled_out()
+        if self.roles.required[index] or not (self.unended & self.roles.defining).any():
+            self.growing = False
+        self._offer(self.buffer.members)
+
+    def _drop_ruled_out(self) -> None:
+        if not self.roles.all_take_part:
+            self._drop(self.roles.ruled_out(self.buffer.worst(self.buffer.open), ~self.unended))
 
     def _offer(self, slots: Ints) -> None:
         """Give the front those of the objects whose worst bound can dominate anything."""
         if not len(slots):
             return
-        must_have = [
-            self._exclude or (relevant and np.isinf(ranked.costs[WORST]))
-            for ranked, relevant in zip(self.lists, self.relevant, strict=True)
-        ]
-        self.front.offer(self._shown_by(np.array(must_have), slots) if any(must_have) else slots)
+        if not self.roles.all_take_part:
+            slots = slots[self.roles.take_part(self.buffer.worst(slots))]
+        unbounded = self.corners.weighted & [not costs.bounded for costs in self.lists]
+        self.front.offer(self._shown_by(unbounded, slots) if unbounded.any() else slots)
 
     def _shown_by(self, lists: Bools, slots: Ints) -> Ints:
         return slots[~columns_with_any(self.buffer.unread(slots)[lists])]
@@ -182,7 +268,7 @@ class Engine:
             best, worst = buffer.best(buffer.open), buffer.worst(self.front.slots)
             self._drop(self.judge.clearly_dominated(best, worst, self.k))
             if roughly and not self._small:
-                self._call_witnesses()
+                self._choose_witnesses()
                 if self._witnesses_hold():
                     return
         self._drop(self.front.beats(buffer.best(buffer.open)))
@@ -190,10 +276,13 @@ class Engine:
             self._confirm()
         else:  # best and worst bounds are one, so whoever is not out is in
             buffer.confirm(buffer.open)
-        self._call_witnesses()
+        self._choose_witnesses()
 
     def _drop(self, among_open: Bools) -> None:
         self.buffer.drop(self.buffer.open[among_open])
+        self._forget_dropped()
+
+    def _forget_dropped(self) -> None:
         self.front.forget_dropped()
         self.witnesses = self.witnesses[self.buffer.holds(self.witnesses)]
 
@@ -206,14 +295,14 @@ class Engine:
         Dropped objects can be left out, since k members beat whatever a dropped one beats.
         """
         worst, unread = self.buffer.worst(slots), self.buffer.unread(slots)
-        certain = ~columns_with_any(unread) if self._exclude else np.ones(len(slots), bool)
+        certain = self.roles.take_part(worst)
         if self.growing:  # any number of unseen objects may sit at the threshold
             certain &= ~self.judge.dominated(worst, self.buffer.threshold(), 1)
         if not certain.any():
             return certain
         best = self.buffer.best(rivals)
         # An object whose own best bound dominates its worst is counted among its own rivals.
-        uncertain = self.corners.weighted & [ranked.uncertain for ranked in self.lists]
+        uncertain = self.corners.weighted & [costs.uncertain for costs in self.lists]
         loose = columns_with_any(unread[uncertain])
         for group, own in ((certain & loose, 1), (certain & ~loose, 0)):
             certain[group] = ~self.judge.dominated(
@@ -226,34 +315,37 @@ class Engine:
         slots = slots[~self.front.beats(self.buffer.best(slots))]
         return slots[~self._certain(slots, rivals)]
 
-    def _can_wait(self, *, overdue: bool) -> bool:
+    def _sweep_can_wait(self, *, overdue: bool) -> bool:
         """Whether a few objects show that a sweep of the buffer would not change what to read."""
         if not overdue and self._witnesses_hold():
             return True
-        if self._small or len(self.region.corners) <= 2 or not self._unended.any():
+        if self._small or len(self.region.corners) <= 2 or not self.unended.any():
             return False  # a sweep costs little more than a sample, or cannot be avoided
         sample = evenly_spaced(self.buffer.open, _SAMPLE)
         if 2 * len(self._still_open(sample, self.buffer.members)) <= len(sample):
             return False
-        self._call_witnesses()
+        self._choose_witnesses()
         return self._witnesses_hold()
 
     def _witnesses_hold(self) -> bool:
         """Whether each list that had a witness still has one. A few rivals often show that."""
+        if not self._witnessed.any():
+            return False
         members = self.buffer.members
-        for rivals in (evenly_spaced(members, _FEW_RIVALS * self.k), members):
-            lacked = rows_with_any(self.lacking(self._still_open(self.witnesses, rivals)))
-            if self._witnessed.any() and lacked[self._witnessed].all():
+        sample = evenly_spaced(members, _FEW_RIVALS * self.k)
+        for rivals in (sample, members) if len(sample) < len(members) else (members,):
+            lacked = rows_with_any(self.awaited(self._still_open(self.witnesses, rivals)))
+            if lacked[self._witnessed].all():
                 return True
         return False
 
-    def _call_witnesses(self) -> None:
+    def _choose_witnesses(self) -> None:
         """Of the open objects that lack each list, keep the most promising and some ordinary ones.
 
         The first stay open longest. The others are the cheapest to show open.
         """
         slots = self.buffer.open
-        lacking = self.lacking(slots) & self._telling[:, None]
+        lacking = self.awaited(slots)
         promise = self.centre.scores(self.buffer.best(slots))[0]
         chosen = [slots[lacks][smallest(promise[lacks], _WITNESSES)] for lacks in lacking]
         chosen += [evenly_spaced(slots[lacks], _WITNESSES) for lacks in lacking]

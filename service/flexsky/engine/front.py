@@ -7,6 +7,7 @@ from flexsky.engine.buffer import Buffer
 from flexsky.engine.dominance import Judge
 
 _USES_BETWEEN_PRUNINGS = 8
+_FEW_BOUNDS = 256  # not worth pruning
 
 
 class Front:
@@ -43,7 +44,8 @@ class Front:
         worst = self._buffer.worst(slots)
         self._uses += 1
         # Pruning costs several uses, so it pays only for a query that checks often.
-        if self._uses > _USES_BETWEEN_PRUNINGS and len(slots) > 2 * self._pruned_size + 256:
+        grown = len(slots) > 2 * self._pruned_size + _FEW_BOUNDS
+        if grown and self._uses > _USES_BETWEEN_PRUNINGS:
             beaten = self._judge.dominated(worst, worst, self._k, among_them=True)
             self._held[slots[beaten]] = False
             self._parts, worst = [slots[~beaten]], worst.compress(~beaten, axis=1)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
@@ -79,13 +80,15 @@ class CostFunction(ABC):
     """Never falls as the value worsens, but may stay level. On the `rank` scale it takes positions.
 
     `ends` holds the lowest cost and that of an absent id, unless the list's own ends decide those.
-    An estimate is off by no more than a few roundings of `magnitude`, or of its own size.
+    An estimate is off by no more than a few roundings of `magnitude`, or else of its own size.
     With a `slope`, the exact cost is the value times that, plus a constant.
+    The cost is level between the two values of each of the `plateaus`.
     """
 
     ends: tuple[Fraction, Fraction] | None = None
     magnitude = 1.0
     slope: Fraction | None = None
+    plateaus: Sequence[tuple[float, float]] = ()
 
     @abstractmethod
     def exact(self, value: Decimal) -> Fraction: ...
@@ -140,13 +143,13 @@ class Reciprocal(CostFunction):
     ends = Fraction(0), Fraction(1)
 
     def __init__(self, constant: int) -> None:
-        self.constant = constant
+        self._constant = constant
 
     def exact(self, value: Decimal) -> Fraction:
-        return 1 - Fraction(self.constant + 1, self.constant + int(value))
+        return 1 - Fraction(self._constant + 1, self._constant + int(value))
 
     def estimate(self, values: Floats) -> Floats:
-        return 1 - (self.constant + 1) / (self.constant + values)
+        return 1 - (self._constant + 1) / (self._constant + values)
 
 
 class Polyline(CostFunction):
@@ -157,10 +160,18 @@ class Polyline(CostFunction):
         self._costs = costs = [Fraction(cost) for _, cost in points]
         self.ends = min(costs), max(costs)
         self._floats = np.array(points, float).T
+        ends = [(Decimal("-inf"), points[0][1]), *points, (Decimal("inf"), points[-1][1])]
+        self.plateaus = [
+            (float(low), float(high))
+            for (low, cost), (high, next_cost) in pairwise(ends)
+            if cost == next_cost
+        ]
         cancellation = max((abs(a) + abs(b)) / (b - a) for a, b in pairwise(self._values))
         self._fits_floats = cancellation < _WORST_CANCELLATION
         largest = float(max(map(abs, costs)))
-        self.magnitude = largest * (4 * (float(cancellation) + 1) if self._fits_floats else 1)
+        self.magnitude = (
+            largest * (4 * (float(cancellation) + 1) if self._fits_floats else 1) or 1.0
+        )
 
     def exact(self, value: Decimal) -> Fraction:
         values, costs, point = self._values, self._costs, Fraction(value)
@@ -181,6 +192,7 @@ class Logarithm(CostFunction):
 
     def __init__(self, best: Decimal, worst: Decimal) -> None:
         self._best, (self._low, self._high) = best, sorted((best, worst))
+        self.plateaus = (-math.inf, float(self._low)), (float(self._high), math.inf)
         digits = len(best.as_tuple().digits) + len(worst.as_tuple().digits)
         self._context = context = Context(prec=_GUARD_DIGITS + digits)  # close ends cancel digits
         self._span = context.ln(context.divide(worst, best))
@@ -206,6 +218,7 @@ class Powered(CostFunction):
 
     def __init__(self, base: CostFunction, power: Decimal) -> None:
         self._base, self._power = base, power
+        self.plateaus = base.plateaus
         self._rational = power == int(power) and not isinstance(base, Logarithm)
         self.ends = base.ends and (self._raise(base.ends[0]), self._raise(base.ends[1]))
         steepest = float(power) * (1 if power > 1 else _STEEP ** (float(power) - 1))

@@ -17,9 +17,14 @@ _BLOCK = 8_192  # bounds at once: fresh memory for larger temporaries costs more
 
 
 class Scorer:
-    """Bounds are the columns of an array of marks, which has one row for each list."""
+    """Bounds are the columns of an array of marks, which has one row for each list.
+
+    Lists beyond those that the corners weigh count for nothing.
+    """
 
     def __init__(self, lists: Sequence[ListCosts], corners: Sequence[Sequence[Fraction]]) -> None:
+        if unscored := len(lists) - len(corners[0]):
+            corners = [(*corner, *[Fraction(0)] * unscored) for corner in corners]
         self._lists = lists
         self._corners = corners
         self.weights: Floats = np.array(corners, float) * HEADROOM

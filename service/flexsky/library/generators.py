@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Literal, Unpack, get_args
 
+from flexsky.connectors.function import FunctionLookups, Lookup
 from flexsky.connectors.generator import GeneratorConnector, Pages
 from flexsky.coordinator.limits import LOCAL_LIMITS
 from flexsky.coordinator.run import answer, run_query
@@ -23,10 +24,17 @@ class RankedList:
     """A list that `pages()` yields from the top, best first, as an async generator.
 
     A page is any iterable of `(id, value)` or `(id, value, fields)` rows. Each query calls `pages`
-    anew, with `params` as keyword arguments. The rest mean what they do for a configured source.
+    anew, with `params` as keyword arguments.
+
+    `lookup(ids, **params)`, a plain or async function, finds up to `max_lookup` ids at once. They
+    come as the pages write them, text or integers. It returns a dict of values by id, a list of
+    values in the order of `ids`, or rows like a page's. None, or no entry, means absent.
+    A list without `pages` can only be looked up, and needs a `range`.
+
+    The rest mean what they do for a configured source.
     """
 
-    pages: Pages
+    pages: Pages | None = None
     _: KW_ONLY
     order: Order
     range: tuple[Amount, Amount] | None = None
@@ -34,9 +42,20 @@ class RankedList:
     total: int | None = None
     params: Mapping[str, str] = field(default_factory=dict)
     repeats: Literal["error", "skip"] = "error"
+    lookup: Lookup | None = None
+    max_lookup: int = 1_000
 
     def __post_init__(self) -> None:
-        if not callable(self.pages):
+        if not (self.lookup is None or callable(self.lookup)):
+            raise QueryError("'lookup' is a function of a list of ids.", field="lookup")
+        if not (isinstance(self.max_lookup, int) and self.max_lookup >= 1):
+            raise QueryError("'max_lookup' is a whole number, 1 or more.", field="max_lookup")
+        if self.pages is None:
+            if self.lookup is None or self.range is None:
+                raise QueryError(
+                    "A list needs 'pages', or a 'lookup' and a 'range'.", field="pages"
+                )
+        elif not callable(self.pages):
             raise QueryError(
                 "'pages' is the generator function, not its result, so that each query can start "
                 "from the top. Leave out the parentheses, or use a lambda.",
@@ -87,14 +106,23 @@ class Coordinator:
 
     @asynccontextmanager
     async def _fresh_sources(self) -> AsyncIterator[dict[str, Source]]:
-        sources = {name: _source(name, ranked) for name, ranked in self._lists.items()}
+        generators = {
+            name: GeneratorConnector(ranked.pages, ranked.total)
+            for name, ranked in self._lists.items()
+            if ranked.pages
+        }
+        sources = {name: _source(name, ranked, generators) for name, ranked in self._lists.items()}
         try:
             yield sources
         finally:
             await asyncio.gather(*(source.aclose() for source in sources.values()))
 
 
-def _source(name: str, ranked: RankedList) -> Source:
+def _source(name: str, ranked: RankedList, generators: Mapping[str, GeneratorConnector]) -> Source:
+    def ids_are_integers() -> bool:
+        speakers = [generators[name]] if name in generators else generators.values()
+        return {each.ids_are_integers for each in speakers} - {None} == {True}
+
     options = SourceOptions(
         order=ranked.order,
         reversible=False,
@@ -104,8 +132,10 @@ def _source(name: str, ranked: RankedList) -> Source:
         repeats=ranked.repeats,
         timeout=None,
         retries=0,
+        max_lookup=ranked.max_lookup if ranked.lookup else None,
     )
-    return Source(name, GeneratorConnector(ranked.pages, ranked.total), options)
+    lookups = FunctionLookups(ranked.lookup, ids_are_integers) if ranked.lookup else None
+    return Source(name, generators.get(name), options, lookups=lookups)
 
 
 def _exact_range(ends: tuple[Amount, Amount] | None) -> tuple[Decimal, Decimal] | None:

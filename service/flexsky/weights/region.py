@@ -29,6 +29,19 @@ class Region:
     corners: tuple[tuple[Fraction, ...], ...]
     centre: tuple[Fraction, ...]
     rows: tuple[Vector, ...]
+    spread: Decimal | Literal["full"] = "full"
+
+    def mean(self) -> tuple[Fraction, ...]:
+        """The mean of the corners."""
+        return shares(_mean([whole(corner) for corner in self.corners]))
+
+    def at_centre(self) -> "Region":
+        """The region of the centre alone, for work that needs no `rows`."""
+        return Region(self.names, (self.centre,), self.centre, (), Decimal(0))
+
+
+class EmptyRegion(QueryError):
+    """No weights satisfy all the preferences."""
 
 
 def build_region(
@@ -62,7 +75,7 @@ def build_region(
     is_given = bool(weights) or spread != "full"
     centre = given if is_given and all(dot(row, given) >= 0 for row in owners) else _mean(found)
     corners = tuple(map(shares, sorted(found, key=nearest, reverse=True)))
-    return Region(tuple(names), corners, shares(centre), (*box.rows(), *owners))
+    return Region(tuple(names), corners, shares(centre), (*box.rows(), *owners), spread)
 
 
 def _given_weights(names: Sequence[str], weights: Mapping[str, Decimal]) -> Vector:
@@ -169,7 +182,7 @@ def _mean(corners: Sequence[Vector]) -> Vector:
 
 def _empty(
     constraints: Sequence[str], blamed: list[int], spread: Decimal | Literal["full"]
-) -> QueryError:
+) -> EmptyRegion:
     *others, last = [quote(constraints[at]) for at in blamed]
     if len(others) > 3:
         others[2:] = [f"{len(others) - 2} more"]
@@ -183,7 +196,7 @@ def _empty(
         )
     else:
         detail = f"The given weights break {fault}. Change either, or add a spread."
-    return QueryError(detail, field=f"constraints.{blamed[-1]}")
+    return EmptyRegion(detail, field=f"constraints.{blamed[-1]}")
 
 
 def _too_complex(max_corners: int, constrained: bool) -> QueryError:

@@ -1,27 +1,33 @@
 """Turns the engine's slots into items, in their final order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from flexsky.coordinator.reading.intake import Intake
 from flexsky.engine.arrays import Ints, smallest
-from flexsky.engine.costs import FIRST, WORST
+from flexsky.engine.costs import ABSENT, FIRST, WORST
 from flexsky.engine.scoring import HEADROOM
 from flexsky.explain import Explanation
 from flexsky.results import Item
 
+FEW_ITEMS = 200  # as many as can be built in a few milliseconds
+
 
 def build_items(
-    intake: Intake, slots: Ints, explanations: Sequence[Explanation] | None = None
+    intake: Intake,
+    slots: Ints,
+    explanations: Mapping[int, Explanation] | None = None,
+    *,
+    in_order: bool = False,
 ) -> list[Item]:
-    """Sorted by the upper end of the score, then the lower end, then id."""
+    """Unless they are `in_order`, sorted by the upper end of the score, the lower end, and id."""
     if not len(slots):
         return []
     engine, count = intake.engine, len(slots)
-    labels = engine.region.names
+    labels = [spec.label for spec in intake.specs]
     marks = engine.buffer.worst(slots)
     bounds = np.hstack([engine.buffer.best(slots), marks])
     ranks = engine.centre.ranks(bounds, lambda: None)[0]
@@ -30,17 +36,34 @@ def build_items(
     shown[ranks] = engine.centre.scores(bounds)[0] / HEADROOM
     scores = [_tidy(score) for score in shown.tolist()]
     lower, upper, ids = ranks[:count].tolist(), ranks[count:].tolist(), intake.ids.ids(slots)
-    rows = zip(
-        *(each.numbers(own) for each, own in zip(engine.lists, marks, strict=True)), strict=True
-    )
+    lists = list(zip(engine.lists, marks, strict=True))
+    values = zip(*(costs.numbers(own) for costs, own in lists), strict=True)
+    scored = engine.region.names
+    costs = zip(*(each.costs[own].tolist() for each, own in lists[: len(scored)]), strict=True)
     items = [
-        Item(id_, dict(zip(labels, row, strict=True)), {}, [], (scores[low], scores[high]), {}, {})
-        for id_, row, low, high in zip(ids, rows, lower, upper, strict=True)
+        Item(
+            id=id_,
+            values=dict(zip(labels, own_values, strict=True)),
+            bounds={},
+            absent=[],
+            score=(scores[low], scores[high]),
+            fields={},
+            costs=dict(zip(scored, own_costs, strict=True)),
+        )
+        for id_, own_values, own_costs, low, high in zip(
+            ids, values, costs, lower, upper, strict=True
+        )
     ]
     for index, own in enumerate(marks):
-        _describe(items, intake, index, own)
+        _add_gaps(items, intake, index, own)
+        _add_fields_and_positions(items, intake, index, slots, own)
     if explanations:
-        items = [_explained(item, each) for item, each in zip(items, explanations, strict=True)]
+        items = [
+            _explained(item, explanations[slot])
+            for item, slot in zip(items, slots.tolist(), strict=True)
+        ]
+    if in_order:
+        return items
     return [items[at] for *_, at in sorted(zip(upper, lower, ids, range(count), strict=True))]
 
 
@@ -56,25 +79,40 @@ def most_promising(intake: Intake, slots: Ints, count: int) -> Ints:
     return np.concatenate([sure, tied[smallest(lower, count - len(sure))]])
 
 
-def _describe(items: list[Item], intake: Intake, index: int, marks: Ints) -> None:
-    """Add what one list says of each item, beside its value."""
-    label, ranked = intake.engine.region.names[index], intake.engine.lists[index]
-    best, worst = ranked.numbers(np.array([ranked.threshold, WORST]))
-    for at in np.flatnonzero(marks == WORST).tolist():
-        items[at].values[label] = None
-        if ranked.ended:
-            items[at].absent.append(label)
-        else:
-            items[at].bounds[label] = (best, worst) if ranked.order == "asc" else (worst, best)
-    if ranked.scale != "rank" and not intake.fields[index]:
+def _add_gaps(items: list[Item], intake: Intake, index: int, marks: Ints) -> None:
+    """Say of each value that one list has not given whether it is absent, or where it lies."""
+    spec, costs = intake.specs[index], intake.engine.lists[index]
+    if not len(gaps := np.flatnonzero(marks < FIRST)):
         return
-    for item, row in zip(items, (marks - FIRST).tolist(), strict=True):
-        if row >= 0 and ranked.scale == "rank":
-            item.positions[label] = row + 1
-        for name, column in intake.fields[index].items():
+    best, worst = costs.numbers(np.array([costs.last_row, WORST]))
+    for at in gaps.tolist():
+        item, absent = items[at], costs.ended or marks[at] == ABSENT
+        item.values[spec.label] = None
+        if absent:
+            item.absent.append(spec.label)
+        else:
+            item.bounds[spec.label] = (best, worst) if costs.order == "asc" else (worst, best)
+        if spec.role.scored and not (absent and costs.bounded):
+            item.costs[spec.label] = None
+
+
+def _add_fields_and_positions(
+    items: list[Item], intake: Intake, index: int, slots: Ints, marks: Ints
+) -> None:
+    label, costs, fields = (
+        intake.specs[index].label,
+        intake.engine.lists[index],
+        intake.fields[index],
+    )
+    if not (costs.by_rank or fields.names):
+        return
+    for item, slot, mark in zip(items, slots.tolist(), marks.tolist(), strict=True):
+        if costs.by_rank and mark >= FIRST:
+            item.positions[label] = costs.positions.item(mark)
+        for name, entry in fields.of(slot, mark if mark >= FIRST else None).items():
             # Where two lists offer one field, the earlier list's value stands.
-            if 0 <= row < len(column) and item.fields.get(name) is None:
-                item.fields[name] = column[row]
+            if item.fields.get(name) is None:
+                item.fields[name] = entry
 
 
 def _explained(item: Item, explanation: Explanation) -> Item:
@@ -83,7 +121,7 @@ def _explained(item: Item, explanation: Explanation) -> Item:
         item,
         dominated_by=explanation.dominated_by,
         best_rank=explanation.best_rank,
-        best_weights=None if weights is None else dict(zip(item.values, weights, strict=True)),
+        best_weights=None if weights is None else dict(zip(item.costs, weights, strict=True)),
         top_k_share=explanation.top_k_share,
     )
 

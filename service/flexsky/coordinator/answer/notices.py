@@ -3,64 +3,138 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from flexsky.coordinator.reading.intake import Intake
-from flexsky.engine.costs import BEST, FIRST, WORST, ListCosts
-from flexsky.query import Query
+import numpy as np
+
+from flexsky.coordinator.answer.scale_notices import mixed_units, squeezed_scales, tied_ranks
+from flexsky.coordinator.reading.loop import Reading
+from flexsky.engine.arrays import Ints
 from flexsky.results import Notice
 from flexsky.weights.constraints import parse_constraint, quote
 
+_LONG_READ = 2_000  # rows
+_ROWS_FOR_A_RESULT = 100
+_SUSPICIOUS_CHANCE = 10  # shared ids that unrelated orders would have given
+_FAIR_TRIAL = 20  # ids looked up
 
-def notices(query: Query, intake: Intake) -> Iterator[Notice]:
+
+def notices(reading: Reading, results: Ints) -> Iterator[Notice]:
+    yield from _about_preferences(reading)
+    yield from mixed_units(reading.engine)
+    yield from squeezed_scales(reading.intake)
+    yield from tied_ranks(reading.intake, results)
+    yield from _about_lists(reading)
+    yield from _no_shared_ids(reading)
+    yield from _fields_missing(reading, results)
+    yield from _lookups_would_help(reading, results)
+
+
+def _about_preferences(reading: Reading) -> Iterator[Notice]:
+    query, region = reading.query, reading.region
     if isinstance(query.spread, Decimal) and query.spread > 1:
         yield Notice(
             "wide_spread",
             f"A spread of {query.spread} means ±{query.spread:.0%}. For ±10%, write 0.1.",
         )
+    about_weights = (
+        "A constraint is about weights, which lie between 0 and 1, and cannot filter values. "
+        "For that, use `where` (--where)."
+    )
     for text in query.constraints:
-        rows = parse_constraint(text, intake.engine.region.names, "constraints")
+        rows = parse_constraint(text, region.names, "constraints")
         if all(min(row) > 0 for row in rows):
-            yield Notice(
-                "idle_constraint",
-                f"All weights satisfy {quote(text)}, so it changes nothing. A constraint is about "
-                "weights, which lie between 0 and 1, and cannot filter values.",
-            )
-    yield from _mixed_units(intake)
-    for spec, check, ranked in zip(intake.specs, intake.checks, intake.engine.lists, strict=True):
-        if check.ended and not ranked.depth:
+            idle = f"All weights satisfy {quote(text)}, so it changes nothing."
+            yield Notice("idle_constraint", f"{idle} {about_weights}")
+        for row in rows:
+            if len(row) > 1 and max(row) == 0 and row.count(0) == 1:
+                name = region.names[row.index(0)]
+                sole = f"{quote(text)} gives {name!r} all the weight, so no other list counts."
+                yield Notice("sole_weight", f"{sole} {about_weights}")
+
+
+def _about_lists(reading: Reading) -> Iterator[Notice]:
+    for spec, check in zip(reading.specs, reading.intake.checks, strict=True):
+        if check.ended and check.last is None:
             hint = " Check its parameters." if spec.params else ""
             yield Notice("empty_list", f"List {spec.label!r} has no values.{hint}")
-        if check.repeats:
+        if check.repeats and not check.changed:
             yield Notice(
                 "repeats_skipped",
                 f"List {spec.label!r} repeated an id in {check.repeats:,} of its rows. "
                 "The first row with each id counts.",
             )
+        for notice in check.notices:
+            yield Notice(notice.code, f"List {spec.label!r}: {notice.message}")
 
 
-def _mixed_units(intake: Intake) -> Iterator[Notice]:
-    engine = intake.engine
-    # Lists that share no corner are never added together, so their units do not matter.
-    support = engine.corners.support
-    added = support[support.sum(axis=1) > 1].any(axis=0)
-    spans = [
-        (span, label, ranked.scale)
-        for label, ranked, counts in zip(engine.region.names, engine.lists, added, strict=True)
-        if counts and (span := _span(ranked))
-    ]
-    if spans:
-        (narrow, quiet, quiet_scale), (wide, loud, loud_scale) = min(spans), max(spans)
-        if wide > 10 * narrow and "raw" in (quiet_scale, loud_scale):
+def _no_shared_ids(reading: Reading) -> Iterator[Notice]:
+    """Warn where chance alone would have shown some id in two lists."""
+    checks, ids = reading.intake.checks, reading.intake.ids
+    shown = {index: check for index, check in enumerate(checks) if check.last is not None}
+    if len(shown) < 2 or (reading.engine.overlap and reading.engine.corners.weighted.all()):
+        return
+    masks = {index: check.shown() for index, check in shown.items()}
+    shared = np.sum(list(masks.values()), axis=0) > 1
+    for index, check in shown.items():
+        finder, others = reading.finders[index], [at for at in shown if at != index]
+        if (shared & masks[index]).any() or finder.found > 1:
+            continue
+        for other in others:
+            pair = check, checks[other]
+            length = max(each.received if each.ended else each.total or np.inf for each in pair)
+            chance = check.received * checks[other].received / length
+            if reading.finders[other].found > 1:
+                continue
+            if (
+                all(each.ended for each in pair)
+                or chance >= _SUSPICIOUS_CHANCE
+                or finder.asked > _FAIR_TRIAL
+            ):
+                ours, theirs = (
+                    ids.ids(masks[at].nonzero()[0][:1])[0][:100] for at in (index, other)
+                )
+                yield Notice(
+                    "no_shared_ids",
+                    f"List {reading.specs[index].label!r} shares no id with list "
+                    f"{reading.specs[other].label!r}, as far as they were read. One has ids such "
+                    f"as {ours!r} and the other {theirs!r}: check that they spell them alike.",
+                )
+                return
+
+
+def _fields_missing(reading: Reading, results: Ints) -> Iterator[Notice]:
+    intake = reading.intake
+    if not reading.finished:
+        return
+    for spec, fields, lacking in zip(
+        reading.specs, intake.fields, intake.lacking_fields(results), strict=True
+    ):
+        if fields.names and lacking.any():
+            names = ", ".join(map(repr, sorted(fields.names)[:5]))
             yield Notice(
-                "mixed_units",
-                f"The costs of {loud!r} span {wide:.3g} and those of {quiet!r} only {narrow:.3g}, "
-                f'so {loud!r} counts for far more than its weight says. Try "scale": "range".',
+                "fields_missing",
+                f"{lacking.sum():,} of the results were proven before list {spec.label!r} showed "
+                f'them, so they lack its fields ({names}). Set "complete": true (--complete) to '
+                "read on for them, or give the source look-ups.",
             )
 
 
-def _span(ranked: ListCosts) -> float:
-    """Over the range where there is one, and otherwise over the rows read."""
-    if ranked.bounds is not None or ranked.scale == "rank":
-        return ranked.costs.item(WORST) - ranked.costs.item(BEST)
-    if not ranked.depth:
-        return 0
-    return ranked.costs.item(BEST + ranked.depth) - ranked.costs.item(FIRST)
+def _lookups_would_help(reading: Reading, results: Ints) -> Iterator[Notice]:
+    query = reading.query
+    if not query.lookups or query.strategy == "lockstep":
+        return
+    long_reads = [
+        spec.label
+        for spec, check, finder in zip(
+            reading.specs, reading.intake.checks, reading.finders, strict=True
+        )
+        if not (finder.offered or spec.source.options.in_process or spec.rule.scale == "rank")
+        and check.received >= max(_LONG_READ, _ROWS_FOR_A_RESULT * len(results))
+        and (check.ended or 2 * check.received > (check.total or np.inf))
+    ]
+    if long_reads and len(reading.specs) > 1 and reading.finished:
+        yield Notice(
+            "lookups_would_help",
+            f"Most of {' and '.join(map(repr, long_reads))} had to be read to settle a few "
+            "objects. Look-ups by id would probably save most of that: start `flexsky source` "
+            "with --lookups, or give the source a `lookup`.",
+        )

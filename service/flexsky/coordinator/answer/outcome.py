@@ -1,138 +1,142 @@
-"""Says what a reading has found: so far, and in the end."""
+"""Says what a reading has found in the end."""
+
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
+from flexsky.coordinator.answer.accounts import list_info, region_info, stats
 from flexsky.coordinator.answer.items import build_items, most_promising
 from flexsky.coordinator.answer.notices import notices
+from flexsky.coordinator.answer.shortfalls import obstacle, shortfalls
 from flexsky.coordinator.budget import Spent
 from flexsky.coordinator.reading.loop import Reading
-from flexsky.engine.costs import BEST, WORST, ListCosts
+from flexsky.coordinator.widening import Widening
+from flexsky.engine.arrays import Ints
+from flexsky.engine.order import Places
 from flexsky.errors import QueryError
 from flexsky.explain import Explanation, TooLarge, explain
-from flexsky.results import ListInfo, Notice, Progress, RegionInfo, Result, SourceStats, Stats
+from flexsky.results import Notice, Result
 from flexsky.vocabulary import StoppedBy
 
 _MOST_POSSIBLE = 1_000
 _LAST_CHECK_SECONDS = 0.04
 
-
-def progress(reading: Reading) -> Progress:
-    engine, labels = reading.engine, reading.engine.region.names
-    last_values = [
-        each.numbers(np.array([BEST + each.depth]))[0] if each.depth else None
-        for each in engine.lists
-    ]
-    return Progress(
-        phase=reading.phase,
-        depths={reader.spec.label: reader.rows for reader in reading.readers},
-        totals=dict(zip(labels, [check.total for check in reading.intake.checks], strict=True)),
-        threshold=dict(zip(labels, last_values, strict=True)),
-        buffer=engine.buffer.size,
-        open=engine.buffer.size - len(engine.buffer.confirmed),
-        confirmed=len(engine.buffer.confirmed),
-    )
+_Explanations = dict[int, Explanation]  # by slot
 
 
-def conclude(reading: Reading) -> Result:
+class _Verdicts(NamedTuple):
+    certain: Ints
+    undecided: Ints
+
+
+def conclude(reading: Reading, widening: Widening | None) -> Result:
     """The result of a reading that has stopped, for whatever reason."""
-    query, engine, intake = reading.query, reading.engine, reading.intake
-    warnings = list(notices(query, intake))
-    explanations = None
-    obstacle = _obstacle(reading)
+    query, intake = reading.query, reading.intake
+    warnings: list[Notice] = []
+    explanations: _Explanations | None = None
+    searching = widening is not None and not widening.final
+    stopped_by: StoppedBy | None = obstacle(reading)
     reading.allowance.ensure(_LAST_CHECK_SECONDS)
     try:
-        if not engine.done:
-            engine.check(thorough=True)
-        stopped_by = None if reading.finished else obstacle
-        if stopped_by is None and (query.explain or query.operator == "po"):
-            explanations = _explain(reading, warnings)
+        if widening and searching and widening.fitting:
+            reading.answer_for(widening.fitting)
+        if reading.settle() and not searching:
+            stopped_by = None
+            if query.explains:
+                explanations = _explain(reading, warnings)
     except Spent:
         stopped_by = "seconds"
+    if any(check.changed for check in intake.checks):
+        stopped_by = "source_changed"
+    elif reading.doubts:
+        stopped_by = "source_failed"
 
-    members, undecided = engine.buffer.confirmed, engine.buffer.open
-    if query.operator == "po":
-        if explanations is None:  # without them, no member of ND_k is known to be in PO_k
-            members, undecided = members[:0], engine.buffer.members
-        else:
-            kept = [at for at, each in enumerate(explanations) if each.best_rank is not None]
-            members, explanations = members[kept], [explanations[at] for at in kept]
-    corners = [[float(weight) for weight in corner] for corner in engine.region.corners]
+    engine = reading.engine
+    verdicts = _Verdicts(engine.buffer.confirmed, engine.buffer.open)
+    unfounded = bool(reading.doubts) or bool(
+        widening and searching and not (widening.fitting and widening.nested)
+    )
+    if unfounded or (query.operator == "po" and explanations is None):
+        # Without explanations, no member of ND_k is known to be in PO_k.
+        verdicts = _Verdicts(verdicts.certain[:0], engine.buffer.members)
+    elif query.operator == "po" and explanations is not None:
+        verdicts = _Verdicts(_in_po(explanations), verdicts.undecided)
+    if reading.goal.page:
+        verdicts = _on_the_page(reading, verdicts)
+    if widening and widening.final and not widening.fitting:
+        warnings.append(_size_not_met(reading, len(verdicts.certain)))
+
+    shown = explanations if query.explain else None
+    items = build_items(intake, verdicts.certain, shown, in_order=bool(reading.goal.page))
     return Result(
         status="partial" if stopped_by else "exact",
         stopped_by=stopped_by,
-        items=build_items(intake, members, explanations if query.explain else None),
-        possible=build_items(intake, most_promising(intake, undecided, _MOST_POSSIBLE)),
-        possible_total=len(undecided),
-        unseen_may_qualify=engine.growing,
-        warnings=warnings + _shortfalls(reading, stopped_by),
-        stats=_stats(reading),
-        lists=dict(zip(engine.region.names, map(_list_info, engine.lists), strict=True)),
-        region=RegionInfo(corners, [float(weight) for weight in engine.region.centre]),
+        items=items,
+        possible=build_items(intake, most_promising(intake, verdicts.undecided, _MOST_POSSIBLE)),
+        possible_total=len(verdicts.undecided),
+        unseen_may_qualify=engine.growing
+        or searching
+        or unfounded
+        or stopped_by == "source_changed",
+        warnings=[*notices(reading, verdicts.certain), *warnings, *shortfalls(reading, stopped_by)],
+        stats=stats(reading),
+        lists=dict(zip(reading.region.names, map(list_info, engine.lists), strict=False)),
+        region=region_info(reading.region),
+        next_offset=_next_offset(reading, len(items), exact=stopped_by is None),
     )
 
 
-def _obstacle(reading: Reading) -> StoppedBy:
-    """What stopped the reading, supposing that it is unfinished."""
-    if reading.allowance.seconds <= 0:
-        return "seconds"
-    if reading.starved or (reading.wants_more and reading.allowance.requests < 1):
-        return "requests"
-    if reading.wants_more:
-        return "rows"
-    return "source_failed" if reading.failures else "source_cut"
+def count_members(reading: Reading) -> int:
+    """The size of the answer, or of its certain part."""
+    if reading.query.operator == "nd":
+        return len(reading.engine.buffer.confirmed)
+    return len(_in_po(_explain(reading, []) or {}))
 
 
-def _explain(reading: Reading, warnings: list[Notice]) -> list[Explanation] | None:
+def _explain(reading: Reading, warnings: list[Notice]) -> _Explanations | None:
     engine, checkpoint = reading.engine, reading.allowance.checkpoint
+    slots, scored = engine.buffer.confirmed, engine.lists[: len(reading.region.names)]
     costs = []
-    for marks in engine.buffer.worst(engine.buffer.confirmed).T.tolist():
+    for marks in engine.buffer.worst(slots).T.tolist():
         checkpoint()
-        costs.append(
-            [each.exact_cost(mark) for each, mark in zip(engine.lists, marks, strict=True)]
-        )
+        costs.append([each.exact_cost(mark) for each, mark in zip(scored, marks, strict=False)])
     try:
-        return explain(costs, engine.region, engine.k, checkpoint=checkpoint) if costs else []
+        explanations = explain(costs, engine.region, engine.k, checkpoint=checkpoint)
     except TooLarge as error:
         if reading.query.operator == "po":
             raise QueryError(str(error), field="operator") from None
         warnings.append(Notice("explain_too_large", str(error)))
         return None
+    return dict(zip(slots.tolist(), explanations, strict=True))
 
 
-def _shortfalls(reading: Reading, stopped_by: StoppedBy | None) -> list[Notice]:
-    found = [Notice("source_failed", detail) for detail in reading.failures.values()]
-    if stopped_by is not None:
-        for spec, check in zip(reading.intake.specs, reading.intake.checks, strict=True):
-            if check.cut:
-                found.append(Notice("source_cut", f"List {spec.label!r} {check.cut}."))
-        if limit := reading.allowance.server_limit(stopped_by):
-            found.append(Notice("server_limit", f"The query reached the server's limit {limit}."))
-    return found
+def _in_po(explanations: _Explanations) -> Ints:
+    return np.array([slot for slot, each in explanations.items() if each.best_rank], np.intp)
 
 
-def _stats(reading: Reading) -> Stats:
-    readers = reading.readers
-    growing_depths = reading.growing_depths or [reader.rows for reader in readers]
-    return Stats(
-        seconds=round(reading.allowance.elapsed, 6),
-        rows=sum(reader.rows for reader in readers),
-        cached_rows=sum(reader.cached_rows for reader in readers),
-        requests=sum(reader.requests for reader in readers),
-        rounds=reading.rounds,
-        peak_buffer=reading.engine.buffer.peak,
-        dominance_tests=reading.engine.judge.tests,
-        sources={
-            reader.spec.label: SourceStats(
-                reader.rows, depth, check.total, reader.requests, reader.retries, reader.cached_rows
-            )
-            for reader, depth, check in zip(
-                readers, growing_depths, reading.intake.checks, strict=True
-            )
-        },
+def _on_the_page(reading: Reading, verdicts: _Verdicts) -> _Verdicts:
+    """Those that are certain to be on the page, in its order, and those that may be."""
+    assert reading.goal.page is not None
+    found: Places = reading.goal.places(verdicts.certain, verdicts.undecided)
+    certain = found.within(*reading.goal.page) & np.isin(found.slots, verdicts.certain)
+    possible = found.may_be_within(*reading.goal.page) & ~certain
+    return _Verdicts(found.slots[certain], found.slots[possible])
+
+
+def _next_offset(reading: Reading, count: int, *, exact: bool) -> int | None:
+    query = reading.query
+    if query.limit is None or (exact and count < query.limit):
+        return None
+    return query.offset + (count if exact else 0)
+
+
+def _size_not_met(reading: Reading, count: int) -> Notice:
+    query, spread = reading.query, reading.region.spread
+    narrowest = f"{spread:.0%}" if isinstance(spread, Decimal) else spread
+    cure = "lower k" if query.k > (query.size or 0) else "raise size"
+    return Notice(
+        "size_not_met",
+        f"No spread from 1% up keeps the answer within {query.size:,}. This is the answer at "
+        f"spread {narrowest}, which has {count:,}. For a wider one, {cure}.",
     )
-
-
-def _list_info(ranked: ListCosts) -> ListInfo:
-    best, worst = ranked.numbers(np.array([BEST, WORST]))
-    bounds = None if best is None or worst is None else (min(best, worst), max(best, worst))
-    return ListInfo(ranked.order, ranked.scale, bounds, None if ranked.scale == "rank" else worst)

@@ -1,24 +1,24 @@
-"""The loop of one query: ask for pages, wait, feed the engine, and decide what to ask next."""
+"""The loop of one query: ask, wait, feed the engine, and decide what to ask next."""
 
 import asyncio
 import math
-import time
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
-
-from flexsky.connectors.base import Page, SourceUnavailable
+from flexsky.connectors.base import ListChanged, Page, SourceUnavailable
 from flexsky.coordinator.budget import Allowance, Spent
 from flexsky.coordinator.offload import compute
+from flexsky.coordinator.reading import strategies, waiting
 from flexsky.coordinator.reading.checks import page_after
+from flexsky.coordinator.reading.finder import Findings, ListFinder
+from flexsky.coordinator.reading.goal import Goal, narrowed
 from flexsky.coordinator.reading.intake import Intake
 from flexsky.coordinator.reading.reader import ListReader
 from flexsky.coordinator.resolve import ResolvedList
-from flexsky.engine.arrays import Bools, rows_with_any
 from flexsky.engine.engine import Engine
 from flexsky.engine.planning import planner
+from flexsky.engine.planning.access import Access, Plan
 from flexsky.errors import SourceError
-from flexsky.fetching.cache import StaleCache
 from flexsky.query import Query
 from flexsky.vocabulary import Phase
 from flexsky.weights.region import Region
@@ -26,11 +26,12 @@ from flexsky.weights.region import Region
 _LOCKSTEP_PAGE = 100
 # As much as the engine gets through in a few milliseconds.
 _LIGHT_ROWS, _LIGHT_SCORES = 20_000, 25_000
-_SHORTEST_LINGER = 0.003
+
+_Arrivals = list[tuple[int, Page | Findings]]
 
 
 class Reading:
-    """Call `send`, `wait` and `digest` in turn for as long as `send` says that pages are due."""
+    """Call `send`, `wait` and `digest` in turn for as long as `send` says that replies are due."""
 
     def __init__(
         self,
@@ -41,18 +42,30 @@ class Reading:
         *,
         eager: bool,
     ) -> None:
-        self.query, self.allowance, self._eager = query, allowance, eager
-        self._lockstep = query.strategy == "lockstep"
-        self._complete = query.complete or query.explain or query.operator == "po"
-        page_size = query.page_size or (_LOCKSTEP_PAGE if self._lockstep else None)
-        self.engine = Engine(region, query.k, query.missing, allowance.checkpoint)
-        self.intake = Intake(specs, self.engine)
+        self.query, self.specs, self.region, self.allowance = query, specs, region, allowance
+        self._eager = eager or query.size is not None
+        self._in_rounds = query.strategy != "adaptive"
+        page_size = query.page_size or (_LOCKSTEP_PAGE if self._in_rounds else None)
+        lookups = query.lookups and query.strategy != "lockstep"
+        self.intake = Intake(specs, self._new_engine(region), lookups=lookups)
+        if query.size is not None:
+            self.engine.journal = []
+        self.goal = Goal(query, region, self.intake)
         self.readers = [ListReader(spec, allowance, page_size) for spec in specs]
+        self.finders = [ListFinder(each, self.intake.ids, allowed=lookups) for each in self.readers]
+        self.pace = planner.Pace(fixed_pages=page_size is not None)
         self.failures: dict[str, str] = {}  # by list
         self.growing_depths: list[int] | None = None
         self.starved = False  # whether a request was refused for want of budget
         self.wants_more = True
-        self._aim([1 if page_size else planner.first_page(query.k)] * len(specs))
+        self.finished = False  # whether the answer is proven, and all that it must show is known
+        self._aim(
+            Plan.of_rows([1 if page_size else planner.first_page(self.engine.k)] * len(specs))
+        )
+
+    @property
+    def engine(self) -> Engine:
+        return self.intake.engine
 
     @property
     def phase(self) -> Phase:
@@ -61,147 +74,221 @@ class Reading:
         return "completing" if self.engine.done and not self.finished else "shrinking"
 
     @property
-    def finished(self) -> bool:
-        return self.engine.done and not self._lacked_by_results().any()
-
-    @property
     def rounds(self) -> int:
         return max(reader.round for reader in self.readers)
 
     @property
-    def _awaited(self) -> set[asyncio.Task[Page]]:
-        return {task for reader in self.readers if (task := reader.awaited)}
+    def rows(self) -> int:
+        """Rows received and ids looked up."""
+        return sum(each.rows for each in self.readers) + sum(each.asked for each in self.finders)
+
+    @property
+    def doubts(self) -> list[str]:
+        """The lists without pages that have found nothing, so that their URLs may be wrong."""
+        pairs = zip(self.specs, self.finders, strict=True)
+        return [
+            spec.label
+            for spec, each in pairs
+            if each.missed and not (each.found or spec.role.sorted)
+        ]
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether a check is worth the trip to a thread."""
+        return self.engine.buffer.size * len(self.engine.region.corners) > _LIGHT_SCORES
+
+    @property
+    def _awaited(self) -> set[asyncio.Task[Any]]:
+        askers: list[ListReader | ListFinder] = [*self.readers, *self.finders]
+        return {task for each in askers if (task := each.awaited)}
+
+    @property
+    def _looking_up(self) -> bool:
+        return any(finder.awaited for finder in self.finders)
 
     def send(self, *, whole_pages: bool = False) -> bool:
         """The lists take turns, so that each gets its share of a tight budget."""
-        round_, senders = self.rounds + 1, self.readers
-        while senders:
-            senders = [each for each in senders if each.send(round_, whole_page=whole_pages)]
+        round_, readers, finders = self.rounds + 1, self.readers, self.finders
+        while readers or finders:
+            finders = [each for each in finders if each.send(round_)]
+            readers = [each for each in readers if each.send(round_, whole_page=whole_pages)]
         return bool(self._awaited)
 
     async def wait(self, at_most: float = math.inf) -> None:
-        """Until every list's next page is in. `adaptive` gives up on a list that lags."""
-        awaited = self._awaited
-        started = time.monotonic()
+        """Until every list's next reply is in. `adaptive` gives up on a list that lags."""
         patience = min(at_most, self.allowance.seconds)
-        if not self._lockstep:
-            done, awaited = await _wait(awaited, patience, asyncio.FIRST_COMPLETED)
-            waited = time.monotonic() - started
-            linger = max(waited / 2, _SHORTEST_LINGER) if done else 0
-            patience = min(patience - waited, linger)
-        while awaited and patience > 0:
-            since = time.monotonic()
-            done, awaited = await _wait(awaited, patience, asyncio.FIRST_EXCEPTION)
-            patience -= time.monotonic() - since
-            if any(self._is_fatal(task.exception()) for task in done):
-                break
+        await waiting.wait(self._awaited, patience, self._is_fatal, for_all=self._in_rounds)
 
     async def stalls_for(self, seconds: float) -> bool:
         """Wait for up to this long, and say whether there is still nothing to digest."""
-        until = asyncio.ALL_COMPLETED if self._lockstep else asyncio.FIRST_COMPLETED
-        done, pending = await _wait(self._awaited, seconds, until)
-        return bool(pending) if self._lockstep else not done
+        return await waiting.stalls(self._awaited, seconds, for_all=self._in_rounds)
 
     async def digest(self) -> None:
-        """Feed the engine what has arrived, and set each reader's goal."""
+        """Feed the engine what has arrived, and decide what to ask next."""
         self.allowance.checkpoint()
-        pages = self._take_pages()
-        if not self._lockstep:
+        arrivals = self._take_arrivals()
+        if not self._in_rounds:
             self.send(whole_pages=True)  # so that the network works while the engine does
-        rows = sum(len(page.ids) for _, page in pages)
-        await compute(lambda: self._feed(pages), heavy=rows > _LIGHT_ROWS)
-        if self._awaited and (self._lockstep or self._can_coast(pages)):
-            return
-        scores = self.engine.buffer.size * len(self.engine.region.corners)
-        self._aim(await compute(self._think, heavy=scores > _LIGHT_SCORES))
+        rows = sum(len(each.ids if isinstance(each, Page) else each.slots) for _, each in arrivals)
+        await compute(lambda: self._feed(arrivals), heavy=rows > _LIGHT_ROWS)
+        for reader, finder, costs in zip(
+            self.readers, self.finders, self.engine.lists, strict=True
+        ):
+            if costs.ended:
+                reader.stop()
+                finder.aim(self.engine.buffer.confirmed[:0])
+        for finder in self.finders:
+            while finder.send(self.rounds + 1):
+                pass
+        if not self._can_put_off_planning(arrivals):
+            await self.plan()
+
+    async def plan(self) -> None:
+        while not self._aim(await compute(self._choose_next, heavy=self.is_heavy)):
+            pass
+
+    def answer_for(self, region: Region) -> None:
+        """Turn to another weight region, keeping all that has been read."""
+        engine = self._new_engine(region)
+        engine.take_over(self.engine)
+        self.intake.engine, self.region = engine, region
+        self.finished, self.growing_depths = False, None
+
+    def settle(self) -> bool:
+        """Draw every conclusion from what has been read, and say whether that finishes it."""
+        if not self.finished:
+            self.engine.check(thorough=True)
+            self.finished = self.engine.done and not self.goal.unmet().wanted.any()
+        return self.finished
+
+    def accept_changes(self) -> None:
+        """Read on through changes in lists that can hold no state still, and say so in the end."""
+        for check in self.intake.checks:
+            check.accepts_changes = True
 
     async def close(self) -> None:
-        tasks = [task for reader in self.readers for task in reader.tasks]
-        for reader in self.readers:
-            reader.stop()
+        askers: list[ListReader | ListFinder] = [*self.readers, *self.finders]
+        tasks: list[asyncio.Task[Any]] = [task for each in askers for task in each.tasks]
+        for each in askers:
+            each.stop()
         if tasks:
             await asyncio.wait(tasks)
 
+    def access(self) -> list[Access]:
+        """How each list can be asked, as things stand."""
+        intake, found = self.intake, []
+        for index, (reader, finder) in enumerate(zip(self.readers, self.finders, strict=True)):
+            check = intake.checks[index]
+            usable = finder.usable and intake.can_check_lookups(index)
+            found.append(
+                Access(
+                    readable=not reader.stopped,
+                    total=check.total,
+                    blanks=check.blanks,
+                    round_trip=reader.round_trip,
+                    page=reader.page_limit,
+                    width=reader.width,
+                    rate=reader.spec.source.options.rate,
+                    batch=finder.batch_size if usable and intake.lookups_tell_costs[index] else 0,
+                    looked_up=finder.asked,
+                    untried=finder.untried,
+                )
+            )
+        return found
+
+    async def fetch_fields(self) -> None:
+        """Look up the display fields that results lack. Nothing rests on them, so this may fail."""
+        if not any(finder.usable for finder in self.finders):
+            return
+        results, intake = self.goal.results(), self.intake
+        for reader in self.readers:
+            reader.stop()
+        for index, lacking in enumerate(intake.lacking_fields(results)):
+            finder = self.finders[index]
+            can_ask = finder.usable and intake.can_check_lookups(index)
+            finder.aim(results[lacking & finder.untried(results) & can_ask])
+        while self.send():
+            await self.wait()
+            self.allowance.checkpoint()
+            self._feed(self._take_arrivals())
+
+    def _new_engine(self, region: Region) -> Engine:
+        roles = [spec.role for spec in self.specs]
+        region, k = narrowed(self.query, region)
+        return Engine(region, k, self.query.missing, self.allowance.checkpoint, roles)
+
     def _is_fatal(self, error: BaseException | None) -> bool:
-        tolerated = isinstance(error, SourceUnavailable) and self.query.allow_partial
+        dispensable = self.query.allow_partial or self.finished
+        tolerated = isinstance(error, SourceUnavailable) and dispensable
         return not (error is None or tolerated or isinstance(error, Spent))
 
-    def _take_pages(self) -> list[tuple[int, Page]]:
-        pages = []
-        for index, reader in enumerate(self.readers):
-            try:
-                while page := reader.take():
-                    pages.append((index, page))
-            except Spent:
-                self.starved = True
-            except SourceError as error:
-                placed = _placed(error, reader)
-                if self._is_fatal(error):
-                    raise placed from error.__cause__
-                self.failures[reader.spec.label] = placed.detail
-        return pages
+    def _take_arrivals(self) -> _Arrivals:
+        arrivals: _Arrivals = []
+        for index, (reader, finder) in enumerate(zip(self.readers, self.finders, strict=True)):
+            for asker in (reader, finder):
+                try:
+                    while arrival := asker.take():
+                        arrivals.append((index, arrival))
+                except Spent:
+                    self.starved = True
+                except SourceError as error:
+                    place = page_after(reader.offset) if asker is reader else "a look-up"
+                    placed = _placed(error, reader.spec.source.name, place)
+                    if self._is_fatal(error):
+                        raise placed from error.__cause__
+                    self.failures[reader.spec.label] = placed.detail
+        return arrivals
 
-    def _feed(self, pages: list[tuple[int, Page]]) -> None:
-        for index, page in pages:
+    def _feed(self, arrivals: _Arrivals) -> None:
+        for index, arrival in arrivals:
             self.allowance.checkpoint()
-            self.intake.accept(index, page)
+            if isinstance(arrival, Page):
+                self.finders[index].know(self.intake.accept(index, arrival).slots)
+            else:
+                self.intake.accept_findings(index, arrival)
 
-    def _can_coast(self, pages: list[tuple[int, Page]]) -> bool:
-        """Whether to put off a costly check, since no list is waiting to be told what to read."""
-        readers = [self.readers[index] for index, _ in pages]
-        busy = all(reader.awaited or reader.stopped for reader in readers)
-        return busy and not self.engine.worth_checking(eager=self._eager)
+    def _can_put_off_planning(self, arrivals: _Arrivals) -> bool:
+        """Whether the last plan is still being carried out, and a check would cost too much."""
+        if self._looking_up or (self._in_rounds and self._awaited):
+            return True
+        readers = [self.readers[index] for index, each in arrivals if isinstance(each, Page)]
+        busy = len(readers) == len(arrivals) and all(r.awaited or r.stopped for r in readers)
+        return busy and bool(self._awaited) and not self.engine.worth_checking(eager=self._eager)
 
-    def _think(self) -> list[int]:
-        """Runs in a thread if it is heavy, so it only looks at the readers."""
-        self.engine.check(eager=self._eager)
-        if self.growing_depths is None and not self.engine.growing:
+    def _choose_next(self) -> Plan:
+        """Runs in a thread if it is heavy, so it sends nothing."""
+        engine, access, strategy = self.engine, self.access(), self.query.strategy
+        if strategy == "fsa" and (plan := strategies.new_objects(engine, access)):
+            return plan
+        engine.check(eager=self._eager, thorough=any(each.batch for each in access))
+        if self.growing_depths is None and not engine.growing:
             self.growing_depths = [reader.offset for reader in self.readers]
+        if not engine.done:
+            if strategy == "adaptive":
+                plan = strategies.adaptive(engine, access, self.pace)
+            else:
+                plan = (strategies.fsa if strategy == "fsa" else strategies.lockstep)(
+                    engine, access
+                )
+            if not engine.done:
+                return plan
+        unmet = self.goal.unmet()
+        self.finished = not unmet.wanted.any()
+        if self.finished:
+            return Plan.of_rows([0] * len(access))
+        return strategies.completion(engine, access, unmet, None if self._in_rounds else self.pace)
 
-        wanted = self._wanted()
-        if self._lockstep:
-            every_list = wanted.any() and not self.engine.done
-            return [int(every_list or wants) for wants in wanted]
-        if not wanted.any():
-            return [0] * len(wanted)
-        totals = [check.total for check in self.intake.checks]
-        blanks = [check.blanks for check in self.intake.checks]
-        round_trips = [reader.round_trip for reader in self.readers]
-        fixed = self.query.page_size is not None
-        return planner.plan(self.engine, wanted, totals, blanks, round_trips, fixed_pages=fixed)
-
-    def _wanted(self) -> Bools:
-        """The lists that can be read on, and whose rows may help."""
-        engine = self.engine
-        readable: Bools = np.array([not reader.stopped for reader in self.readers])
-        if not engine.done and not (engine.needed() & readable).any():
-            engine.check(thorough=True)  # the last word must not rest on a check that was put off
-        if engine.done:
-            return self._lacked_by_results() & readable
-        if engine.growing and engine.hopeless_without(~readable):
-            return np.zeros_like(readable)
-        wanted = engine.needed() & readable
-        return wanted if wanted.any() else engine.needed_by_rivals() & readable
-
-    def _lacked_by_results(self) -> Bools:
-        return rows_with_any(self.engine.lacking(self.engine.buffer.confirmed)) & self._complete
-
-    def _aim(self, rows: Sequence[int]) -> None:
-        share = min(self.allowance.rows / max(sum(rows), 1), 1)
-        for reader, count in zip(self.readers, rows, strict=True):
+    def _aim(self, plan: Plan) -> bool:
+        """False if the plan has ids that cannot be sent, which the next one will leave out."""
+        share = min(self.allowance.rows / max(plan.size, 1), 1)
+        for reader, count in zip(self.readers, plan.rows, strict=True):
             reader.aim(max(int(count * share), 1) if count else 0)
-        self.wants_more = any(rows)
+        self.wants_more = bool(plan)
+        pairs = zip(self.finders, plan.lookups, strict=True)
+        return min(finder.aim(slots) for finder, slots in pairs)
 
 
-def _placed(error: SourceError, reader: ListReader) -> SourceError:
+def _placed(error: SourceError, name: str, place: str) -> SourceError:
     """The same error, naming the source and the place."""
-    name, cause = reader.spec.source.name, error.detail.rstrip(".")
-    kind = next(k for k in (StaleCache, SourceUnavailable, SourceError) if isinstance(error, k))
-    return kind(f"Source {name!r} failed at {page_after(reader.offset)}: {cause}.", source=name)
-
-
-async def _wait(
-    tasks: set[asyncio.Task[Page]], seconds: float, until: str
-) -> tuple[set[asyncio.Task[Page]], set[asyncio.Task[Page]]]:
-    timeout = max(seconds, 0) if math.isfinite(seconds) else None
-    return await asyncio.wait(tasks, timeout=timeout, return_when=until)
+    kind = next(k for k in (ListChanged, SourceUnavailable, SourceError) if isinstance(error, k))
+    return kind(f"Source {name!r} failed at {place}: {error.detail.rstrip('.')}.", source=name)

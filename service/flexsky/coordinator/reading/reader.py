@@ -3,12 +3,15 @@
 import asyncio
 import math
 import time
-from collections.abc import Hashable
+from collections.abc import Awaitable, Hashable
 from dataclasses import dataclass
+from typing import TypeVar
 
-from flexsky.connectors.base import Page, PageRequest
+from flexsky.connectors.base import LookupReply, Page, PageRequest
 from flexsky.coordinator.budget import Allowance
 from flexsky.coordinator.resolve import ResolvedList
+
+_Reply = TypeVar("_Reply", Page, LookupReply)
 
 _USUAL_MAX_LIMIT = 10_000
 _LARGEST_PAGE = 100_000
@@ -28,19 +31,20 @@ class ListReader:
     def __init__(self, spec: ResolvedList, allowance: Allowance, page_size: int | None) -> None:
         self.spec = spec
         self._options = spec.source.options
-        self._allowance = allowance
+        self.allowance = allowance
         self._page_size = page_size
-        self._fetch = spec.source.open(self)
+        self._fetch = spec.source.open(self) if spec.role.sorted else None
         self._flights: dict[int, _Flight] = {}  # by offset
         self._reserved: dict[asyncio.Task[Page], int] = {}  # rows taken from the allowance
         self._cursor: Hashable | None = None
-        self._latest: Page | None = None
+        self.latest: Page | None = None
         self._longest = 0
         self._silent_cap: int | None = None
         self._goal = 0
         self.tasks: set[asyncio.Task[Page]] = set()  # all still running, even if abandoned
         self.offset = 0
-        self.stopped = False
+        self.stopped = not spec.role.sorted
+        self.width = min(self._options.concurrency or _USUAL_WIDTH, _LARGEST_WIDTH)
         self.round = 0  # the longest chain of requests, each waiting for the last, behind `offset`
         self.round_trip = 0.0
         self.rows = self.cached_rows = self.requests = self.retries = 0
@@ -52,7 +56,7 @@ class ListReader:
         return flight.task if flight else None
 
     def charge(self, *, retry: bool) -> None:
-        self._allowance.take_request()
+        self.allowance.take_request()
         self.requests += 1
         self.retries += retry
 
@@ -65,9 +69,9 @@ class ListReader:
 
         `whole_page` leaves a remainder of less than a page until the goal has been reviewed.
         """
-        if self.stopped or self._goal <= self.offset or self._allowance.requests < 1:
+        if self.stopped or self._goal <= self.offset or self.allowance.requests < 1:
             return False
-        most = self._page_limit()
+        most = self.page_limit
         start, end = self.offset, min(self._flights, default=math.inf)  # a short page leaves a gap
         if start in self._flights:
             last = max(self._flights)
@@ -78,16 +82,17 @@ class ListReader:
             return False
 
         limit = min(most if self._page_size else self._goal - start, most, end - start)
-        limit = min(limit, (self._options.max_rows or math.inf) - start, self._allowance.rows)
-        if self._latest and self._latest.fixed_limit:
-            limit = most if most <= self._allowance.rows else 0
+        limit = min(limit, (self._options.max_rows or math.inf) - start, self.allowance.rows)
+        if self.latest and self.latest.fixed_limit:
+            limit = most if most <= self.allowance.rows else 0
         if limit < 1:
             return False
         ahead = start > self.offset
+        snapshot = self.latest.snapshot if self.latest else None
         request = PageRequest(
-            int(limit), start, self._cursor, ahead, self.spec.order, self.spec.params
+            int(limit), start, self._cursor, ahead, self.spec.order, self.spec.params, snapshot
         )
-        self._allowance.rows -= request.limit
+        self.allowance.rows -= request.limit
         task = asyncio.create_task(self._receive(request))
         task.add_done_callback(self._settle)
         self.tasks.add(task)
@@ -110,7 +115,7 @@ class ListReader:
         if 0 < size == self._longest < flight.limit and page.offsets and not page.cached:
             self._silent_cap = size
         self._longest = max(self._longest, size)
-        self._latest, self._cursor = page, page.next
+        self.latest, self._cursor = page, page.next
         self.offset += size
         self.round = max(self.round, flight.round)
         if page.next is None or self.offset >= (self._options.max_rows or math.inf):
@@ -124,8 +129,9 @@ class ListReader:
         for start in list(self._flights):
             self._release(start)
 
-    def _page_limit(self) -> int:
-        page = self._latest
+    @property
+    def page_limit(self) -> int:
+        page = self.latest
         if page and page.fixed_limit:
             return page.fixed_limit
         caps = [cap for cap in (self._options.max_limit, page and page.max_limit) if cap]
@@ -134,19 +140,23 @@ class ListReader:
         return min(*caps or [_USUAL_MAX_LIMIT], self._silent_cap or _LARGEST_PAGE)
 
     def _can_skip_to(self, start: int) -> bool:
-        page = self._latest
-        width = min(self._options.concurrency or _USUAL_WIDTH, _LARGEST_WIDTH)
-        if page is None or not page.offsets or len(self._flights) >= width:
+        page = self.latest
+        if page is None or not page.offsets or len(self._flights) >= self.width:
             return False
         return start < min(page.total or math.inf, self._options.max_rows or math.inf)
 
-    async def _receive(self, request: PageRequest) -> Page:
+    async def timed(self, request: Awaitable[_Reply]) -> _Reply:
         sent = time.monotonic()
-        page = await self._fetch(request)
-        if not page.cached:
+        reply = await request
+        if not reply.cached:
             # The quickest reply is the nearest to a bare round trip.
             took = time.monotonic() - sent
             self.round_trip = min(self.round_trip or took, took)
+        return reply
+
+    async def _receive(self, request: PageRequest) -> Page:
+        assert self._fetch is not None
+        page = await self.timed(self._fetch(request))
         self.rows += len(page.ids)
         self.cached_rows += len(page.ids) if page.cached else 0
         return page
@@ -165,4 +175,4 @@ class ListReader:
             if not (task.cancelled() or task.exception()):
                 came = len(task.result().ids)
         if task in self._reserved:
-            self._allowance.rows += self._reserved.pop(task) - came
+            self.allowance.rows += self._reserved.pop(task) - came

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexsky.engine.arrays import Floats, smallest
-from flexsky.engine.costs import BEST, FIRST, WORST, ListCosts
 from flexsky.engine.engine import Engine
+from flexsky.engine.planning.profile import Profile
 from flexsky.engine.scoring import HEADROOM
 
 _MOST_CORNERS = 32
@@ -15,46 +15,6 @@ _MOST_RIVALS = 256  # beyond k
 _CLEAR_AFFINITY = 3
 _DOUBT = 4  # shared objects; an overlap that is off by fewer may well be chance
 _STEPS = 2.0 ** np.arange(-2, 12, 1 / 16)
-
-
-class Curve:
-    """A list's cost against its depth: known so far, and a power law from there on."""
-
-    def __init__(self, ranked: ListCosts, total: int | None) -> None:
-        self.depth = depth = ranked.depth
-        self._costs = ranked.costs[FIRST : FIRST + depth]
-        quarter, half, last = (ranked.costs.item(BEST + -(-depth // part)) for part in (4, 2, 1))
-        self.risen = last - ranked.costs.item(FIRST)
-        self.headroom = ranked.costs.item(WORST) - last
-        if ranked.ended:
-            self.size: float = depth
-        elif total and total > depth:
-            self.size = total
-        else:  # suppose that it goes on to its worst value as it began
-            spans = self.headroom / self.risen if self.risen else math.inf
-            self.size = depth * (min(max(spans, 4), 1e6) if math.isfinite(spans) else 64)
-        # The rise at `factor` times the depth is `_scale * (factor ** power - 1)`.
-        self.power = 1.0
-        if last > half > quarter:
-            power = math.log2(last - half) - math.log2(half - quarter)
-            if power < 1 - 9 / math.sqrt(depth):  # a straight list strays less than this by chance
-                self.power = max(power, 0.1)
-        self._scale = (last - half) / (1 - 2**-self.power)
-        if self.power == 1:
-            self._scale = (last - quarter) / 0.75
-        if not self._scale:  # on a plateau, so only the list as a whole shows a slope
-            known = math.isfinite(self.headroom) and self.size > depth
-            self._scale = self.risen or (self.headroom * depth / self.size if known else 0)
-        # Nothing is gained within a run of ties, and a long run is likely to go on for long.
-        self._run_ends = depth + 2 * (depth - 1 - int(self._costs.searchsorted(last)))
-
-    def depth_for(self, rise: Floats) -> Floats:
-        """The depth at which the cost stands `rise` above the threshold, or below it."""
-        ahead = self.depth * (1 + np.maximum(rise, 0) / self._scale) ** (1 / self.power)
-        ahead = np.fmax(ahead, self._run_ends)
-        behind = np.searchsorted(self._costs, self._costs[-1] + rise, side="right")
-        depth = np.where(rise < 0, behind, np.where(rise < self.headroom, ahead, self.size))
-        return np.fmin(depth, self.size)
 
 
 class Forecast:
@@ -65,24 +25,24 @@ class Forecast:
         self._weights = np.maximum(
             engine.centre.weights[0], engine.corners.weights.mean(axis=0) / 2
         )
-        self._curves = {
-            index: Curve(ranked, total)
-            for index, (ranked, total) in enumerate(zip(engine.lists, totals, strict=True))
-            if ranked.depth and self._weights[index]
+        self._profiles = {
+            index: Profile(costs, total)
+            for index, (costs, total) in enumerate(zip(engine.lists, totals, strict=True))
+            if costs.depth and self._weights[index]
         }
         self.rows = np.zeros(len(totals))
         self.gaps = np.zeros(len(totals))
         self._affinity = 1.0
-        if not self._curves:
+        if not self._profiles:
             return
         with np.errstate(all="ignore"):  # endless and undefined guesses end up as "all of it"
             self._affinity = self._measure_affinity()
             self.gaps = self._while_growing() if engine.growing else self._while_shrinking()
             self.gaps[np.isnan(self.gaps)] = np.inf
-            for index, curve in self._curves.items():
+            for index, profile in self._profiles.items():
                 if self.gaps[index] > 0:
                     rise = self.gaps[index] / self._weights[index]
-                    self.rows[index] = curve.depth_for(rise) - curve.depth
+                    self.rows[index] = profile.depth_for(rise) - profile.depth
 
     @property
     def agreeing(self) -> bool:
@@ -94,13 +54,13 @@ class Forecast:
 
     def _expected_overlap(self, depths: Floats) -> Floats:
         """How many objects independent lists would all show within these depths."""
-        size = max(curve.size for curve in self._curves.values())
+        size = max(profile.size for profile in self._profiles.values())
         shares: Floats = np.prod(depths / size, axis=0)
         return size * shares
 
     def _measure_affinity(self) -> float:
         """Above 1 if the lists agree on who is good, and below it if they disagree."""
-        depths = np.array([curve.depth for curve in self._curves.values()])
+        depths = np.array([profile.depth for profile in self._profiles.values()])
         return float((self._engine.overlap + _DOUBT) / (self._expected_overlap(depths) + _DOUBT))
 
     def _while_growing(self) -> Floats:
@@ -108,24 +68,24 @@ class Forecast:
 
         The top of one list stays open until the other lists have each risen by about that score.
         """
-        if not self.agreeing and not self._engine.corners.support[:, list(self._curves)].all():
+        if not self.agreeing and not self._engine.corners.support[:, list(self._profiles)].all():
             # Where a weight can be zero, no rise in that list drops anything: it must be searched.
             return np.where(self._weights > 0, np.inf, 0)
-        curves, weights = self._curves.values(), self._weights[list(self._curves)]
-        risen = weights * [curve.risen for curve in curves]
+        profiles, weights = self._profiles.values(), self._weights[list(self._profiles)]
+        risen = weights * [profile.risen for profile in profiles]
         scores = _STEPS * (risen[risen > 0].min() if risen.any() else HEADROOM)
         rises = (scores - risen[:, None]) / weights[:, None]
         depths = np.array(
-            [curve.depth_for(rise) for curve, rise in zip(curves, rises, strict=True)]
+            [profile.depth_for(rise) for profile, rise in zip(profiles, rises, strict=True)]
         )
         # Of the objects within those depths of every list, this share also have that low a sum.
-        shapes = [1 / max(curve.power, 0.5) for curve in curves]
+        shapes = [1 / max(profile.power, 0.5) for profile in profiles]
         share = math.exp(sum(math.lgamma(1 + s) for s in shapes) - math.lgamma(1 + sum(shapes)))
         expected = self._expected_overlap(depths) * share * self._affinity
         step = min(int(np.searchsorted(expected, self._engine.k)), len(scores) - 1)
         # Where that score has come and gone, go on with the lists that have risen least.
         gaps = np.zeros(len(self.gaps))
-        gaps[list(self._curves)] = max(scores[step], 1.2 * risen.min()) - risen
+        gaps[list(self._profiles)] = max(scores[step], 1.2 * risen.min()) - risen
         return gaps
 
     def _while_shrinking(self) -> Floats:

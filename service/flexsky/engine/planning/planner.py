@@ -1,16 +1,36 @@
 """The adaptive strategy: how many more rows to ask of each list."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from flexsky.engine.arrays import Bools, Floats
 from flexsky.engine.engine import Engine
+from flexsky.engine.planning.access import Access, Plan
 from flexsky.engine.planning.forecast import Forecast
+from flexsky.engine.planning.profile import Profile
 
 _FIRST_PAGE = 256
 _SMALLEST_PAGE = 64
 _SLOW_ROUND_TRIP = 0.02  # seconds; as long as it takes to digest some 40,000 rows
+
+
+@dataclass(frozen=True, slots=True)
+class Pace:
+    """`fixed_pages` saves rows rather than rounds. `most_growth` is a share of the depth."""
+
+    fixed_pages: bool
+    most_growth: float | None = None
+
+    def cautious(self) -> "Pace":
+        """For a question that may prove the wrong one to have read for."""
+        return replace(self, most_growth=0.2)
+
+    def limit(self, rows: Floats, depths: Floats) -> Floats:
+        if self.most_growth is None:
+            return rows
+        return np.minimum(rows, np.maximum(self.most_growth * depths, _SMALLEST_PAGE))
 
 
 def first_page(k: int) -> int:
@@ -18,19 +38,12 @@ def first_page(k: int) -> int:
     return max(_FIRST_PAGE, 2 * k)
 
 
-def plan(
-    engine: Engine,
-    wanted: Bools,
-    totals: Sequence[int | None],
-    blanks: Sequence[int],
-    round_trips: Sequence[float],
-    *,
-    fixed_pages: bool,
-) -> list[int]:
-    """Rows to read next from each list. At least one of the `wanted` lists gets some.
-
-    `blanks` counts, for each list, its latest rows in a run that gave the engine nothing.
-    """
+def plan(engine: Engine, wanted: Bools, access: Sequence[Access], pace: Pace) -> Plan:
+    """Rows to read next from each list. At least one of the `wanted` lists gets some."""
+    if not wanted.any():
+        return Plan.of_rows([0] * len(wanted))
+    totals, blanks = [each.total for each in access], [each.blanks for each in access]
+    round_trips, fixed_pages = [each.round_trip for each in access], pace.fixed_pages
     depths: Floats = np.array([ranked.depth for ranked in engine.lists], float)
     if (unstarted := wanted & (depths == 0)).any():  # nothing can be foreseen without their slopes
         rows = unstarted * (1.0 if fixed_pages else first_page(engine.k))
@@ -39,10 +52,27 @@ def plan(
     elif fixed_pages:
         rows = _fewest_rows(Forecast(engine, totals), wanted, depths)
     else:
-        rows = _fewest_rounds(Forecast(engine, totals), wanted, depths, round_trips, engine.growing)
+        rows = _fewest_rounds(Forecast(engine, totals), wanted, depths, round_trips, engine)
+    if not (unstarted.any() or engine.done):
+        # Until a list that only filters has shown an object, that object can settle nothing.
+        filtering = engine.roles.required & ~engine.corners.weighted
+        rows = np.maximum(rows, filtering * depths * (0.25 if fixed_pages else 3))
+    if not unstarted.any():
+        rows = pace.limit(within_filters(engine, access, rows), depths)
     if any(blanks):  # the depth stands still in a run of nulls, so the pages grow with the run
         rows = np.maximum(rows, np.multiply(blanks, 1 / 8 if fixed_pages else 2))
-    return [int(count) for count in np.ceil(rows * wanted)]
+    return Plan.of_rows([int(count) for count in np.ceil(rows * wanted)])
+
+
+def within_filters(engine: Engine, access: Sequence[Access], rows: Floats) -> Floats:
+    """No list is worth reading far past where the bad end of its filter is to be expected."""
+    for index, (costs, value_filter) in enumerate(
+        zip(engine.lists, engine.roles.filters, strict=True)
+    ):
+        if value_filter and costs.depth and rows[index]:
+            useful = Profile(costs, access[index].total, value_filter).last_useful_depth
+            rows[index] = min(rows[index], max(1.1 * useful - costs.depth, costs.depth / 2))
+    return rows
 
 
 def _fewest_rows(forecast: Forecast, wanted: Bools, depths: Floats) -> Floats:
@@ -56,12 +86,14 @@ def _fewest_rows(forecast: Forecast, wanted: Bools, depths: Floats) -> Floats:
 
 
 def _fewest_rounds(
-    forecast: Forecast, wanted: Bools, depths: Floats, round_trips: Sequence[float], growing: bool
+    forecast: Forecast, wanted: Bools, depths: Floats, round_trips: Sequence[float], engine: Engine
 ) -> Floats:
     """Ask for the whole guess at once."""
     behind = wanted & (forecast.gaps > 0)
-    if growing:  # the guess is rough, and a better one follows
-        rows = np.maximum(1.08 * forecast.rows, depths * (2 if forecast.disagreeing else 0.25))
+    if engine.growing:  # the guess is rough, and a better one follows
+        # The forecast knows nothing of the objects that filters will leave out.
+        least = 2 if forecast.disagreeing else 1 if any(engine.roles.filters) else 0.25
+        rows = np.maximum(1.08 * forecast.rows, least * depths)
     else:
         # Falling just short costs a round trip: the slower that is, the further to overshoot.
         overshoot = 0.05 + 0.1 * np.minimum(np.array(round_trips) / _SLOW_ROUND_TRIP, 1)
@@ -70,4 +102,4 @@ def _fewest_rounds(
     # disagree must be read far.
     growth = 1.5 if forecast.agreeing else 64 if forecast.disagreeing else 16
     rows = np.maximum(np.where(behind, np.fmin(rows, growth * depths), depths / 2), _SMALLEST_PAGE)
-    return rows * behind if growing and behind.any() else rows
+    return rows * behind if engine.growing and behind.any() else rows

@@ -1,0 +1,79 @@
+"""What a planner is told about each list, and what it answers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexsky.engine.arrays import Bools, Ints
+from flexsky.engine.costs import WORST
+from flexsky.engine.engine import Engine
+
+# Everything is priced in rows. A second, a bare request and a new plan each cost so many.
+_ROWS_IN_A_SECOND = 200_000
+_ROWS_IN_A_REQUEST = 50
+_ROWS_IN_A_ROUND = 300
+
+
+@dataclass(frozen=True, slots=True)
+class Access:
+    """How one list can be asked. `page` and `batch` are the most rows and ids in one request."""
+
+    readable: bool
+    total: int | None
+    blanks: int  # its latest rows, in a run that gave the engine nothing
+    round_trip: float
+    page: int
+    width: int  # requests side by side
+    rate: float | None
+    batch: int  # 0 where look-ups are not to be had, or would not tell a cost
+    looked_up: int
+    untried: Callable[[Ints], Bools]
+
+    @property
+    def row_price(self) -> float:
+        return 1 + self._request_price / self.page
+
+    @property
+    def lookup_price(self) -> float:
+        return 1 + self._request_price / self.batch if self.batch else 0
+
+    @property
+    def round_price(self) -> float:
+        return _ROWS_IN_A_ROUND + self.round_trip * _ROWS_IN_A_SECOND
+
+    @property
+    def _request_price(self) -> float:
+        seconds = max(self.round_trip / self.width, 1 / self.rate if self.rate else 0)
+        return _ROWS_IN_A_REQUEST + seconds * _ROWS_IN_A_SECOND
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """For each list, how many more rows to read and which objects to look up, in that order."""
+
+    rows: Sequence[int]
+    lookups: Sequence[Ints]
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[int]) -> "Plan":
+        return cls(rows, [np.zeros(0, np.intp)] * len(rows))
+
+    @classmethod
+    def of_lookups(cls, slots: Ints, cells: Bools) -> "Plan":
+        return cls([0] * len(cells), [slots[asks] for asks in cells])
+
+    @property
+    def size(self) -> int:
+        return sum(self.rows) + sum(map(len, self.lookups))
+
+    def __bool__(self) -> bool:
+        return self.size > 0
+
+
+def askable(engine: Engine, access: Sequence[Access], slots: Ints, cells: Bools) -> Bools:
+    """Of these cells, with a row for each list, those that a look-up could still fill."""
+    can_ask = [each.untried(slots) if each.batch else np.zeros(len(slots), bool) for each in access]
+    unknown: Bools = engine.buffer.worst(slots) == WORST
+    untried: Bools = np.array(can_ask, bool)
+    return cells & unknown & untried
