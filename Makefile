@@ -7,7 +7,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # who cannot read root's home. tests/support/system.py looks in the same place.
 CACHE := $(if $(filter 0,$(shell id -u)),/var/cache,$(or $(XDG_CACHE_HOME),$(HOME)/.cache))
 SERVERS := $(or $(FLEXSKY_SERVERS),$(CACHE)/flexsky/servers)
-SERVER_PACKAGES := postgresql=18 pgvector redis-server opensearch=3 meilisearch
+SERVER_PACKAGES := postgresql=18 pgvector redis-server opensearch=3 meilisearch trec_eval
 
 BENCHMARKS := queries $(basename $(notdir $(shell grep -l '^if __name__' benchmarks/*.py)))
 
@@ -21,7 +21,7 @@ demo: $(VENV)/demo.installed ## Start sources and a coordinator on real data
 test: $(VENV)/test.installed ## Run the tests, and say which lack a program
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-servers: ## Install the databases and search engines that the tests run, from conda-forge
+servers: ## Install the databases, search engines and trec_eval that the tests run, from conda-forge
 	@.ci/install-servers "$(SERVERS)" $(SERVER_PACKAGES)
 
 lint: $(VENV)/test.installed ## Check style, types and the layering of imports

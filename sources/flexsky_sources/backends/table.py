@@ -22,15 +22,25 @@ def table_lists(
     """One list for each of `columns`, or else for each column that can be ranked."""
     order: Order = "asc"
     if table.format == "trec":
-        id, columns, filters, order = id or "docno", columns or ["score"], ["qid", *filters], "desc"
-    id = None if id is None else table.resolve(id)
-    filter_texts = {name: table.texts(name) for name in map(table.resolve, filters)}
-    check_filters(filter_texts, id)
+        columns, filters, order = columns or ["score"], ["qid", *filters], "desc"
+    id = id or table.id_name
+    rows = table_rows(table, id=id, fields=fields, filters=filters)
+    unranked = {*rows.filters, id and table.resolve(id)}
     names = [table.resolve(name) for name in columns] or [
-        name for name in table.rankable() if name != id and name not in filter_texts
+        name for name in table.rankable() if name not in unranked
     ]
     if not names:
         raise DataError("No column holds numbers, dates or booleans, so there is nothing to rank.")
+    return {name: MemoryList(rows, table.column(name), order=order) for name in names}
+
+
+def table_rows(
+    table: Table, *, id: str | None = None, fields: Sequence[str] = (), filters: Sequence[str] = ()
+) -> SharedColumns:
+    """The ids, fields and filters that a file's lists share."""
+    id = table.resolve(id) if id else table.id_name
+    filter_texts = {name: table.texts(name) for name in map(table.resolve, filters)}
+    check_filters(filter_texts, id)
     faults: dict[int, str] = {}
     if id is None:
         ids = np.arange(1, len(table) + 1)
@@ -40,14 +50,13 @@ def table_lists(
     else:
         written = table.ids(id)
         ids = np.array(written, np.int64 if written and isinstance(written[0], int) else object)
-    rows = SharedColumns(
+    return SharedColumns(
         ids,
         fields={name: table.texts(name) for name in map(table.resolve, fields)},
         filters=filter_texts,
         ids_repeat=id is not None and bool(filter_texts),
         faults=faults,
     )
-    return {name: MemoryList(rows, table.column(name), order=order) for name in names}
 
 
 def _ids_within_lists(
