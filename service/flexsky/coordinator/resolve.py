@@ -142,14 +142,14 @@ def _resolve_list(
     for name, value in (query.params | ref.params).items():
         if name in params:
             params[name] = value if isinstance(value, str) else json.dumps(value)
-    rule = _cost_rule(ref, field, query.scale, options) if ref.scored else CostRule()
+    rule = cost_rule(ref, field, query.scale, options) if ref.scored else CostRule()
     role = Role(ref.scored, source.connector is not None, ValueFilter(tests) if tests else None)
     return ResolvedList(
         ref.label, source, ref.order or options.order, rule, role, params, ref, field
     )
 
 
-def _cost_rule(ref: ListRef, field: str, common: Scale | None, options: SourceOptions) -> CostRule:
+def cost_rule(ref: ListRef, field: str, common: Scale | None, options: SourceOptions) -> CostRule:
     """The list's own choices come first, then the query's scale, and last the source's settings."""
 
     def refusal(member: str, reason: str) -> QueryError:

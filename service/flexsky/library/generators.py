@@ -53,7 +53,7 @@ class RankedList:
         if self.pages is None:
             if self.lookup is None or self.range is None:
                 raise QueryError(
-                    "A list needs 'pages', or a 'lookup' and a 'range'.", field="pages"
+                    "Give 'pages', or a 'lookup' and a 'range'.", field="pages"
                 )
         elif not callable(self.pages):
             raise QueryError(
