@@ -22,6 +22,7 @@ MEMORY_QUERIES, MEMORY_STEPS = 10_000, 5
 
 UNCACHED = {"sources": ["x1", "x2"], "k": 10, "spread": 0.01}
 CACHED = UNCACHED | {"sources": ["cached1", "cached2"]}
+LOOKED_UP = UNCACHED | {"sources": ["indexed1", "indexed2"]}
 SMALL = UNCACHED | {"sources": ["near1", "near2"]}
 HEAVY = {"sources": ["ant1", "ant2", "ant3", "ant4"], "k": 1}
 
@@ -140,12 +141,13 @@ async def memory(url: str, server: psutil.Process, truth: set[str]) -> str:
 def start_sources(stack: ExitStack) -> Path:
     """Run the source services, and write the configuration that names their lists."""
 
-    def service(kind: str, dims: int, latency: int) -> str:
+    def service(kind: str, dims: int, latency: int, *flags: str) -> str:
         data = ["--generate", kind, "--rows", ROWS, "--dims", dims, "--seed", SEED]
-        return stack.enter_context(run_flexsky("source", *data, "--latency", latency))[0]
+        return stack.enter_context(run_flexsky("source", *data, "--latency", latency, *flags))[0]
 
     distant, near, anti = service("uni", 2, 20), service("uni", 2, 0), service("ant", 4, 0)
     groups = [("x", distant, 2), ("cached", distant, 2), ("near", near, 2), ("ant", anti, 4)]
+    groups.append(("indexed", service("uni", 2, 20, "--lookups"), 2))
     config = Path(stack.enter_context(tempfile.TemporaryDirectory()), "flexsky.toml")
     config.write_text(
         "".join(
@@ -165,14 +167,15 @@ def main() -> None:
     with ExitStack() as stack:
         config = start_sources(stack)
         rows = []
-        for workers, query in itertools.product([1, 2], [UNCACHED, CACHED]):
+        kinds = {"plain": UNCACHED, "cached": CACHED, "with look-ups": LOOKED_UP}
+        for workers, (kind, query) in itertools.product([1, 2], kinds.items()):
             with run_flexsky("serve", config, "--workers", workers) as (url, process):
                 wait_for_workers(server := psutil.Process(process.pid))
                 figures = asyncio.run(throughput(url, server, query, truth))
-            rows.append([workers, "on" if query is CACHED else "off", *figures])
+            rows.append([workers, kind, *figures])
         header = [
             "Workers",
-            "Cache",
+            "Sources",
             "Queries a second",
             "Median",
             "p99",

@@ -215,6 +215,17 @@ async def test_an_unasked_reply_is_never_taken_for_the_next(serve):
     await client.aclose()
 
 
+@pytest.mark.parametrize("unasked", [reply(b"unasked"), reply(b"unasked")[:-3], b"\r\n"])
+async def test_nor_is_one_that_comes_while_the_connection_is_idle(serve, unasked):
+    server = await serve(in_turn(reply(b"1"), reply(b"2")))
+    client = HttpClient(server.url, {}, LIMIT)
+    await client.send(server.url)
+    server.requests[0].writer.write(unasked)
+    await asyncio.sleep(0.01)
+    assert (await client.send(server.url)).body == b"2"
+    await client.aclose()
+
+
 @pytest.mark.parametrize("packed", [False, True])
 async def test_the_size_limit_holds_after_decompression(connect, packed):
     def of_size(size):

@@ -1,18 +1,21 @@
 """aiohttp as a transport of httpx.
 
-httpx-aiohttp does the same for every use of httpx, and its generality costs a query that reads
-everything several percent of its time.
+The package httpx-aiohttp does this too, but takes more CPU and fails on a reason phrase that is not
+UTF-8.
 """
 
 import ssl
 from collections.abc import AsyncIterator
+from typing import Any
 
 import aiohttp
 import httpx
 import yarl
+from aiohttp.connector import Connection
 from aiohttp.http_exceptions import HttpProcessingError
 
 _BUFFER_BYTES = 1024 * 1024  # so that a usual page arrives without pausing the socket
+_TRIES_FOR_A_CLEAN_CONNECTION = 3
 
 
 class HeadRefused(httpx.RemoteProtocolError):
@@ -24,7 +27,7 @@ class AiohttpTransport(httpx.AsyncBaseTransport):
 
     def __init__(self, trust: ssl.SSLContext, proxy: str | None, idle_seconds: float) -> None:
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(ssl=trust, limit=0, keepalive_timeout=idle_seconds),
+            connector=_Pool(ssl=trust, limit=0, keepalive_timeout=idle_seconds),
             proxy=proxy,
             timeout=aiohttp.ClientTimeout(),
             cookie_jar=aiohttp.DummyCookieJar(),
@@ -48,6 +51,17 @@ class AiohttpTransport(httpx.AsyncBaseTransport):
 
     async def aclose(self) -> None:
         await self._session.close()
+
+
+class _Pool(aiohttp.TCPConnector):
+    async def connect(self, *args: Any, **kwargs: Any) -> Connection:
+        """aiohttp would take what a server sent on an idle connection for the next reply."""
+        for _ in range(_TRIES_FOR_A_CLEAN_CONNECTION):
+            connection = await super().connect(*args, **kwargs)
+            if connection.protocol is not None and not connection.protocol.should_close:
+                return connection
+            connection.close()
+        raise aiohttp.ServerDisconnectedError
 
 
 class _Body(httpx.AsyncByteStream):
