@@ -1,7 +1,8 @@
 """Who is at fault: the query, a source, or the set-up."""
 
-import difflib
-from collections.abc import Iterable
+from flexsky_sources.suggestions import suggest
+
+__all__ = ["ConfigError", "FlexskyError", "QueryError", "ServerError", "SourceError", "suggest"]
 
 
 class FlexskyError(Exception):
@@ -41,12 +42,3 @@ class ServerError(FlexskyError):
         super().__init__(detail)
         self.status = status
         self.retry_after = retry_after
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """The sentence that follows "unknown name": the nearest known one, or else the choices."""
-    names = {other.casefold(): other for other in known}
-    if nearest := difflib.get_close_matches(name.casefold()[:200], names, n=1):
-        return f"Did you mean {names[nearest[0]]!r}?"
-    shown = ", ".join(map(repr, list(names.values())[:20]))
-    return f"Choose from {shown}{', …' if len(names) > 20 else '.'}" if names else "There are none."
