@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from flexsky_sources.errors import DataError
+from flexsky_sources.tables.code_pages import detect_code_page
 
 _MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -47,11 +49,17 @@ def _marked(data: bytes) -> str | None:
 
 
 def _guess(data: bytes, origin: str, notes: list[str]) -> bytes:
-    # Windows-1252 hardly ever forms a valid UTF-8 sequence, so one such sequence rules it out.
-    if not data.decode(errors="ignore").isascii():
+    with suppress(UnicodeDecodeError):
+        data.decode()
+        return data
+    # A code page forms few valid UTF-8 sequences, so a file with more is damaged UTF-8.
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * invalid:
         return _recode(data, origin, "utf-8")
-    notes.append(f"{origin}: not UTF-8, so read as Windows-1252. Pass --encoding if it is not.")
-    return _recode(data, origin, "windows-1252")
+    encoding = detect_code_page(data, origin)
+    notes.append(f"{origin}: not UTF-8, so read as {encoding}. Pass --encoding if it is not.")
+    return _recode(data, origin, encoding)
 
 
 def _recode(data: bytes, origin: str, encoding: str) -> bytes:
