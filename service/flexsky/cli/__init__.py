@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from flexsky.cli import memory
 from flexsky.cli.terminal import plain
 from flexsky.errors import FlexskyError, suggest
 from flexsky_sources.errors import DataError
@@ -14,6 +15,15 @@ _COMMANDS = ["demo", "query", "serve", "source", "check"]
 
 class _LazyGroup(click.Group):
     """Imports only the subcommand that runs, so that `query` never loads a web server."""
+
+    _is_watched = False
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        is_the_program = not args and not kwargs
+        if is_the_program and memory.is_capped():
+            memory.continue_under_watch()
+            self._is_watched = True
+        return super().__call__(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return _COMMANDS
@@ -34,8 +44,14 @@ class _LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (FlexskyError, DataError) as error:
-            raise click.ClickException(plain(str(error), keep_lines=True)) from None
+        except BaseException as error:  # which a panic in Polars is, and no Exception
+            if memory.is_out_of_memory(error):
+                if self._is_watched:
+                    memory.give_up()
+                raise click.ClickException(memory.OUT_OF_MEMORY) from None
+            if isinstance(error, FlexskyError | DataError):
+                raise click.ClickException(plain(str(error), keep_lines=True)) from None
+            raise
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

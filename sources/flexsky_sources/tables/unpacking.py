@@ -24,7 +24,8 @@ _COMPRESSIONS: dict[str, tuple[tuple[bytes, ...], Callable[[IO[bytes]], Any]]] =
 }
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
-_CHUNK = 2**22
+_CHUNK = 2**20
+_USUAL_RATIO = 20  # few tables pack better than this
 
 
 def read_bytes(path: str | Path, origin: str, limits: FileLimits) -> bytes:
@@ -42,18 +43,32 @@ def read_bytes(path: str | Path, origin: str, limits: FileLimits) -> bytes:
     for name, (marks, unpack) in _COMPRESSIONS.items():
         if data.startswith(marks):
             try:
-                data = _drain(unpack(io.BytesIO(data)), origin, limits, packed=True)
+                data = _inflate(unpack(io.BytesIO(data)), len(data), origin, limits)
             except _DAMAGE as error:
                 raise _damaged(origin, name, error) from None
     return _unzipped(data, origin, limits) if data.startswith(ZIP) else data
 
 
-def _drain(stream: IO[bytes], origin: str, limits: FileLimits, *, packed: bool = False) -> bytes:
+def _drain(stream: IO[bytes], origin: str, limits: FileLimits) -> bytes:
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        limits.check_size(origin, content.tell() + len(chunk), packed=packed)
+        limits.check_size(origin, content.tell() + len(chunk))
         content.write(chunk)
     return content.getvalue()
+
+
+def _inflate(stream: IO[bytes], packed_size: int, origin: str, limits: FileLimits) -> bytes:
+    """What unpacks to much more than tables do is measured first, and kept only if it fits."""
+    content, size = io.BytesIO(), 0
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        limits.check_size(origin, size, packed=True)
+        if size <= _USUAL_RATIO * packed_size + _CHUNK:
+            content.write(chunk)
+    if content.tell() == size:
+        return content.getvalue()
+    stream.seek(0)
+    return stream.read(size)
 
 
 def _unzipped(data: bytes, origin: str, limits: FileLimits) -> bytes:
@@ -74,7 +89,7 @@ def _unzipped(data: bytes, origin: str, limits: FileLimits) -> bytes:
         shown = ", ".join(map(quoted, names[:5])) + (", …" if len(names) > 5 else "")
         raise DataError(f"{origin} is an archive of {len(names)} files ({shown}). Unpack one.")
     try:
-        return _drain(archive.open(names[0]), origin, limits, packed=True)
+        return _inflate(archive.open(names[0]), len(data), origin, limits)
     except _DAMAGE as error:
         raise _damaged(origin, "a zip", error) from None
     except RuntimeError:
