@@ -1,3 +1,5 @@
+import json
+
 import httpx
 import pytest
 
@@ -96,6 +98,17 @@ def ask(server):
     """The API's own answer to a query."""
     with httpx.Client(base_url=server, trust_env=False, timeout=60) as client:
         yield lambda **query: client.post("/ndk", json=query).raise_for_status().json()
+
+
+@pytest.fixture
+def reply_with(page):
+    """Answer the page's next query with this text, or with a stream of this one result."""
+
+    def reply_with(body, status=200):
+        text = body if isinstance(body, str) else f"event: result\ndata: {json.dumps(body)}\n\n"
+        page.route("**/ndk", lambda route: route.fulfill(status=status, body=text), times=1)
+
+    return reply_with
 
 
 @pytest.fixture

@@ -7,7 +7,9 @@ from dataclasses import replace
 from decimal import Decimal
 from urllib.parse import quote
 
-from flexsky.connectors.base import Page
+import numpy as np
+
+from flexsky.connectors.base import LookupReply, Page
 from flexsky.connectors.values import read_values
 from flexsky.demo.services import CARS
 from flexsky.errors import SourceError
@@ -75,6 +77,22 @@ class Broken(Rows):
         raise SourceError(f"it answered {MARKUP}")
 
 
+class Reviews:
+    """Can only be asked about ids."""
+
+    def can_send(self, id_):
+        return True
+
+    def how_many_fit(self, request):
+        return len(request.ids)
+
+    async def look_up(self, request):
+        return LookupReply(np.array([HALL.get(id_, np.nan) for id_ in request.ids], float))
+
+    async def aclose(self):
+        pass
+
+
 def build_sources():
     sources = table_sources(
         read_table(CARS), columns=["mpg", "hp", "accel", "weight"], fields=["name"], filters=["yr"]
@@ -100,5 +118,7 @@ def build_sources():
             for shift, name in enumerate(AWKWARD_LISTS)
         },
     }
+    scores = SourceOptions(order="desc", range=(Decimal(0), Decimal(10)), max_lookup=100)
+    sources["reviews"] = Source("reviews", None, scores, lookups=Reviews())
     options = SourceOptions(order="asc", reversible=False, timeout=None)
     return sources | {name: Source(name, rows, options) for name, rows in lists.items()}

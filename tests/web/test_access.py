@@ -41,8 +41,8 @@ def test_the_keyboard_alone_edits_the_question_and_walks_the_results(visit):
 
 
 def test_every_control_has_a_name(visit):
-    page = visit(THREE)
-    page.evaluate("document.querySelector('details').open = true")
+    page = visit("#list=mpg&point=9:1&point=40:0&list=hp&power=2&list=accel&scored=no&size=5&v=1")
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     roles = r"^\s*- '?(?:button|slider|combobox|textbox|spinbutton|progressbar|img)\b(.*)"
     controls = re.findall(roles, page.locator("main").aria_snapshot(), re.MULTILINE)
     assert len(controls) > 30
@@ -53,6 +53,7 @@ def test_every_control_has_a_name(visit):
 def test_a_phone_needs_no_sideways_scrolling(page, visit, link):
     page.set_viewport_size({"width": 320, "height": 640})
     visit(link)
+    page.click("#recap")
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     assert page.locator("#plot svg").bounding_box()["width"] > 240
 

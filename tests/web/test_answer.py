@@ -1,16 +1,14 @@
-import json
-
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.browser import column, names, settle
+from tests.web.browser import column, download, names, settle, unfold
 from tests.web.lists import MARKUP
 
 PAPER = "#list=station&list=hall&k=1&v=1"
 
 
 def test_the_table_explains_the_papers_example(visit):
-    page = visit(PAPER, reload=True)
+    page = unfold(visit(PAPER, reload=True))
     places = dict(zip(names(page), column(page, 4), strict=True))
     assert places.pop("h") == "never first"
     assert sorted(places) == ["a", "e", "i"]
@@ -20,13 +18,34 @@ def test_the_table_explains_the_papers_example(visit):
     assert shares == {"a": "33%", "e": "33%", "i": "33%", "h": "0%"}
 
 
-def test_columns_sort_best_first_and_then_the_other_way(visit):
+def test_rows_that_never_make_the_top_are_folded_away(visit):
     page = visit(PAPER)
+    assert page.text_content("#headline") == "3 contenders for first place"
+    assert sorted(names(page)) == ["a", "e", "i"]
+    assert sorted(row["id"] for row in download(page)[1]) == ["a", "e", "h", "i"]
+    page.get_by_role("button", name="1 near miss that never makes first", expanded=False).click()
+    assert names(page)[3:] == ["h"]
+    assert page.text_content("tr:focus bdi") == "h"
+
+
+def test_the_allowed_weights_are_given_as_shares(visit):
+    def allowed(link):
+        return visit(link).text_content("#allowed").replace("\xa0", " ")
+
+    lists = "#list=station&weight=3&list=hall"
+    assert allowed(f"{lists}&spread=0.2&v=1") == (
+        "Weights allowed: station 70% to 80% · hall 20% to 30%"
+    )
+    assert allowed(f"{lists}&spread=0&v=1") == "Weights: station 75% · hall 25%"
+
+
+def test_columns_sort_best_first_and_then_the_other_way(visit):
+    page = unfold(visit(PAPER))
     header = page.locator("thead").get_by_role("button", name="station")
     header.click()
-    assert names(page) == ["a", "h", "e", "i"]
+    assert names(page) == ["a", "e", "i", "h"]  # a near miss stays last
     page.keyboard.press("Enter")
-    assert names(page) == ["i", "e", "h", "a"]
+    assert names(page) == ["i", "e", "a", "h"]
     assert page.text_content("[aria-sort=descending]").startswith("station")
     page.goto("about:blank")  # the sorting would outlast this test
 
@@ -44,7 +63,7 @@ def test_progress_and_confirmed_results_show_while_the_lists_are_read(visit, hel
 
     held.released.set()
     settle(page)
-    assert early < set(names(page)) == set("acdeghi")
+    assert early < set(names(unfold(page))) == set("acdeghi")
 
 
 def test_one_line_says_how_little_was_read(visit, ask):
@@ -77,10 +96,10 @@ def test_thousands_of_results_come_a_page_at_a_time(visit):
     assert len(names(page)) == 100
 
 
-def test_an_answer_too_large_to_explain_is_still_shown(page, visit, ask):
+def test_an_answer_too_large_to_explain_is_still_shown(page, visit, ask, reply_with):
     result = ask(sources=["station", "hall"], k=1, complete=True)
     result["warnings"] = [{"code": "explain_too_large", "message": "Too many to explain."}]
-    reply_with(page, f"event: result\ndata: {json.dumps(result)}\n\n")
+    reply_with(result)
     visit(PAPER)
     assert page.text_content("#warnings") == "Too many to explain."
     assert page.locator("thead th").count() == 3
@@ -99,10 +118,6 @@ def test_a_failed_source_is_named(visit):
     assert MARKUP in page.text_content("#meaning")
 
 
-def reply_with(page, body, status=200):
-    page.route("**/ndk", lambda route: route.fulfill(status=status, body=body), times=1)
-
-
 @pytest.mark.parametrize(
     ("status", "body", "message"),
     [
@@ -113,9 +128,9 @@ def reply_with(page, body, status=200):
     ],
 )
 def test_a_reply_without_a_result_is_a_failure_that_can_be_retried(
-    page, visit, status, body, message
+    page, visit, reply_with, status, body, message
 ):
-    reply_with(page, body, status)
+    reply_with(body, status)
     visit(f"#list=hall&k={len(body)}&v=1", "failed")
     assert message in page.text_content("#meaning")
     page.click("#retry")

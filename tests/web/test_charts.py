@@ -2,7 +2,7 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.web.browser import column, names
+from tests.web.browser import column, names, unfold
 
 PAPER = "#list=station&list=hall&k=1&v=1"
 
@@ -56,6 +56,17 @@ def test_the_map_agrees_with_the_servers_shares(visit, ask, chosen, spread, rule
         seen.append(item["values"])
 
 
+def test_the_map_follows_the_servers_curves(visit, ask):
+    page = visit("#list=mpg&point=9:1&point=25:0.2&point=47:0&list=hp&scale=log&power=2&k=1&v=1")
+    curved = {"name": "mpg", "curve": [[9, 1], [25, 0.2], [47, 0]]}
+    lists = [curved, {"name": "hp", "scale": "log", "power": 2}]
+    items = ask(sources=lists, k=1, spread="full", explain=True)["items"]
+    drawn = shares_on_map(page)
+    assert len(drawn) > 2
+    for row, share in drawn.items():
+        assert share == pytest.approx(items[row]["top_k_share"], abs=0.02)
+
+
 def test_two_lists_show_the_next_places_too(visit):
     page = visit("#list=station&list=hall&rule=station+>=+0.9&k=2&v=1")
     assert page.locator("#map .owner").all_text_contents()[:2] == ["a", "d"]
@@ -63,7 +74,7 @@ def test_two_lists_show_the_next_places_too(visit):
 
 
 def test_the_plot_places_results_in_the_sources_units(visit):
-    page = visit(PAPER)
+    page = unfold(visit(PAPER))
     ticks = {
         tick.text_content(): float(tick.get_attribute("x"))
         for tick in page.locator("#plot text[text-anchor=middle]:not(.name)").all()

@@ -1,6 +1,5 @@
 """Sources' text stays text on the page, in a shell and in a spreadsheet."""
 
-import csv
 import json
 import os
 import subprocess
@@ -11,7 +10,7 @@ from flexsky.api.app import create_app
 from flexsky.fetching.source import Source, SourceOptions
 from tests.support.servers import serve_app
 from tests.support.system import require_program
-from tests.web.browser import column, names, settle
+from tests.web.browser import column, download, names, settle, unfold
 from tests.web.lists import AWKWARD, AWKWARD_LISTS, AWKWARD_TITLES, HALL, LONG_INTEGER, Rows
 
 
@@ -25,15 +24,8 @@ def run_copied_curl(page, **environment):
     return command, json.loads(reply.stdout)
 
 
-def download(page):
-    with page.expect_download() as started:
-        page.click("#download")
-    with started.value.path().open(encoding="utf-8-sig", newline="") as file:
-        return started.value.suggested_filename, list(csv.DictReader(file))
-
-
 def test_awkward_names_and_titles_are_shown_as_written(visit):
-    page = visit(AWKWARD)
+    page = unfold(visit(AWKWARD))
     assert sorted(names(page)) == sorted(AWKWARD_TITLES)
     assert page.locator(".list strong").all_text_contents() == AWKWARD_LISTS
     assert page.locator("main img, main b, [style]").count() == 0

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.servers import wait_until
-from tests.web.browser import names, query_sent_by, settle
+from tests.web.browser import names, query_sent_by, settle, unfold
 
 PAPER = "#list=station&list=hall&k=1&v=1"
 
@@ -9,8 +9,8 @@ PAPER = "#list=station&list=hall&k=1&v=1"
 def test_opens_on_the_servers_example(visit, ask):
     page = visit()
     items = ask(sources=["mpg", "hp"], k=3, spread=0.3)["items"]
-    assert sorted(names(page)) == sorted(item["fields"]["name"] for item in items)
-    assert page.text_content("#headline") == f"{len(items)} contenders for your top 3"
+    assert page.text_content("#headline") == f"{len(names(page))} contenders for your top 3"
+    assert sorted(names(unfold(page))) == sorted(item["fields"]["name"] for item in items)
     assert page.text_content("#badge") == "Exact"
 
 
@@ -20,13 +20,16 @@ def test_each_control_reaches_the_query_and_the_address(visit):
     page.get_by_label("Add hp").click()
     page.get_by_label("Direction of hp").select_option("lower is better")
     page.get_by_label("Weight of mpg").fill("3")
+    page.get_by_label("More about hp").click()
     page.get_by_label("yr for hp").fill("76")
     page.get_by_label("How sure").press("ArrowLeft")
     page.get_by_label("Keep what could be in the top").fill("2")
     page.get_by_label("Rule 1").fill("mpg >= hp")
-    page.evaluate("document.querySelector('details').open = true")
+    page.evaluate("document.querySelector('#options').open = true")
     page.get_by_label("Score hp by").select_option("rank")
     page.get_by_label("Anything that a list lacks").select_option("is left out")
+    page.get_by_label("Read the lists").select_option("fsa")
+    page.get_by_label("Look values up").select_option("never")
     page.get_by_label("Most rows").fill("5000")
     settle(page)
 
@@ -39,19 +42,22 @@ def test_each_control_reaches_the_query_and_the_address(visit):
         "constraints": ["mpg >= hp"],
         "missing": "exclude",
         "explain": True,
+        "strategy": "fsa",
+        "lookups": False,
         "budget": {"rows": 5000},
     }
 
 
 def test_a_source_with_parameters_can_be_added_twice(visit):
     page = visit("#list=mpg&k=1&v=1")
-    query = query_sent_by(page, page.get_by_label("Add mpg").click)
+    page.get_by_label("More about mpg").click()
+    query = query_sent_by(page, page.get_by_role("button", name="Add mpg again").click)
     assert query["sources"] == ["mpg", {"name": "mpg", "as": "mpg_2"}]
     settle(page)
 
 
 def test_a_rule_narrows_the_answer(visit):
-    page = visit(PAPER)
+    page = unfold(visit(PAPER))
     assert sorted(names(page)) == ["a", "e", "h", "i"]
     assert page.get_by_label("Direction of hall").is_disabled()
     page.get_by_label("Rule 1").fill("station >= hall")

@@ -37,20 +37,57 @@ SAVED = {
         "budget": {"rows": 9000, "requests": 90, "seconds": 50.5},
         "allow_partial": True,
     },
+    "#list=mpg&min=12.5&max=9007199254740993&power=2&point=10%3A1&point=40%3A0"
+    "&list=hp&as=0-60&scale=log&min=60&low=50&high=200&list=accel&scale=rank&rank_constant=5"
+    "&ties=shared&list=weight&scored=no&max=4000&all.yr=76&where=mpg+%21%3D+20&spread=0.1"
+    "&limit=5&offset=5&strategy=fsa&lookups=no&v=1": {
+        "sources": [
+            {"name": "mpg", "curve": [[10, 1], [40, 0]], "power": 2},
+            {"name": "hp", "as": "0-60", "scale": "log", "range": [50, 200]},
+            {"name": "accel", "scale": "rank", "rank_constant": 5, "ties": "shared"},
+            {"name": "weight", "scored": False},
+        ],
+        "where": [
+            "mpg >= 12.5",
+            "mpg <= 9007199254740993",
+            "`0-60` >= 60",
+            "weight <= 4000",
+            "mpg != 20",
+        ],
+        "params": {"yr": "76"},
+        "limit": 5,
+        "offset": 5,
+        "weights": {"mpg": 1, "0-60": 1, "accel": 1},
+        "spread": 0.1,
+        "complete": True,
+        "strategy": "fsa",
+        "lookups": False,
+    },
+    "#list=station&list=hall&spread=full&size=3&v=1": {
+        "sources": ["station", "hall"],
+        "size": 3,
+        "weights": {"station": 1, "hall": 1},
+        "explain": True,
+    },
 }
 
 
-@pytest.mark.parametrize(("link", "query"), SAVED.items(), ids=["shortest", "every key"])
+@pytest.mark.parametrize(
+    ("link", "query"), SAVED.items(), ids=["shortest", "first keys", "later keys", "size"]
+)
 def test_saved_links_ask_what_they_always_did(page, visit, link, query):
     assert query_sent_by(page, lambda: visit(link)) == query
 
 
 def test_an_edit_keeps_the_rest_of_a_link(visit):
-    link = max(SAVED, key=len)
-    page = visit(link)
+    _, first, later, _ = SAVED
+    page = visit(first)
     page.fill("#k", "3")
     settle(page)
-    assert page.url.endswith(link.replace("&k=2&", "&k=3&"))
+    assert page.url.endswith(first.replace("&k=2&", "&k=3&"))
+    visit(later).fill("#amount", "3")
+    settle(page)
+    assert page.url.endswith(later.replace("&limit=5&offset=5&", "&limit=3&"))
 
 
 @pytest.mark.parametrize(
@@ -64,6 +101,9 @@ def test_an_edit_keeps_the_rest_of_a_link(visit):
         ("#list=hall&weight=1e999&v=1", "weight cannot be"),
         ("#list=hall&order=up&v=1", "order cannot be “up”"),
         ("#list=hall&constructor=1&v=1", "“constructor” means nothing"),
+        ("#list=hall&point=1&v=1", "point cannot be “1”"),
+        ("#list=hall&min=1+or+2&v=1", "min cannot be “1 or 2”"),
+        ("#list=hall&size=3&limit=3&v=1", "both a size and a limit"),
         ("#weight=2&list=hall&v=1", "before any list"),
         ("#k=1&v=1", "names no list"),
         ("#list=<b>gone</b>&v=1", "no list called “<b>gone</b>”"),

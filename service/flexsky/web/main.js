@@ -1,19 +1,21 @@
 // Starts the page, and keeps the address, the form and the running query in step.
 
-import { Answer } from "./answer.js";
+import { Answer } from "./answer/answer.js";
+import { showFailure } from "./answer/summary.js";
+import { resetTable } from "./answer/table.js";
+import { showAnswer } from "./answer/views.js";
 import { Problem, fetchCatalogue, hasToken, setToken, streamQuery } from "./api.js";
+import { Catalogue } from "./catalogue.js";
 import { find, findAll, html, setChildren } from "./dom.js";
-import { checkNumbers, clearFieldError, showFieldError, showQuestion } from "./form.js";
-import { DamagedLink, readLink, writeLink } from "./link.js";
-import { fromQuery } from "./question.js";
-import { showFailure } from "./summary.js";
-import { collapseTable } from "./table.js";
-import { showAnswer } from "./views.js";
+import { checkInputs, clearFieldError, showFieldError } from "./question/errors.js";
+import { chooseShowing, openForm, showFoundSpread, showQuestion } from "./question/form.js";
+import { DamagedLink, readLink, writeLink } from "./question/link.js";
+import { showOpening } from "./question/opening.js";
 
 // Milliseconds. A query that answers within one redraw never flashes its running state.
 const PAUSE = { sliding: 100, typing: 400, redraw: 150 };
 
-let catalogue = null; // {sources: Map by name, examples: [{title, question}]}
+let catalogue = null;
 let question = null;
 let running = new AbortController();
 
@@ -21,12 +23,42 @@ function complain(message) {
   Object.assign(find("#page-problem"), { textContent: message, hidden: !message });
 }
 
+function showScreen(selector) {
+  for (const screen of findAll("#sign-in, #opening, #workspace"))
+    screen.hidden = !screen.matches(selector);
+  find("#examples").hidden = selector !== "#workspace" || !find("#examples a");
+}
+
 function askForToken() {
-  find("main").hidden = find("#examples").hidden = true;
-  find("#sign-in").hidden = false;
+  showScreen("#sign-in");
   find("#token-error").textContent = hasToken() ? "The server did not accept that token." : "";
   find("#token").select();
   find("#token").focus();
+}
+
+/** What the buttons in an answer do. Each may vanish once pressed, so the focus moves on. */
+const actions = {
+  chooseShowing(name) {
+    chooseShowing(name);
+    find("#answer").focus();
+  },
+  turnTo(offset) {
+    question.offset = offset ? String(offset) : "";
+    history.pushState(null, "", writeLink(question));
+    find("#answer").focus();
+    ask();
+  },
+};
+
+function fail(error) {
+  clearFieldError();
+  const message = showFieldError(error, question);
+  showFailure(error);
+  if (!message) return;
+  openForm(true);
+  // Someone who is typing keeps their place.
+  if (!find("#question").contains(document.activeElement))
+    message.scrollIntoView({ block: "nearest" });
 }
 
 async function run(signal) {
@@ -38,13 +70,14 @@ async function run(signal) {
   }, PAUSE.redraw);
   function show() {
     clearFieldError();
-    showAnswer(answer);
+    showAnswer(answer, actions);
+    if (answer.foundSpread != null) showFoundSpread(answer.foundSpread);
     find("#answer").classList.remove("stale");
   }
 
-  collapseTable();
+  resetTable(answer);
   try {
-    checkNumbers();
+    checkInputs();
     for await (const event of streamQuery(answer.query, signal)) {
       answer.take(event);
       fresh = true;
@@ -53,9 +86,7 @@ async function run(signal) {
   } catch (error) {
     if (signal.aborted) return;
     if (error.status === 401) return askForToken();
-    clearFieldError();
-    showFieldError(error);
-    showFailure(error);
+    fail(error);
     find("#answer").classList.remove("stale");
     if (!(error instanceof Problem)) throw error;
   } finally {
@@ -84,48 +115,69 @@ function edited(typing) {
   );
 }
 
+/** The question in the address, or null if there is none that can be opened. */
 function linkedQuestion() {
-  const linked = readLink(location.hash);
-  const unknown = linked.lists.find(({ name }) => !catalogue.sources.has(name));
-  if (unknown) throw new DamagedLink(`this server has no list called “${unknown.name}”`);
-  return linked;
+  if (!location.hash) return null;
+  try {
+    const linked = readLink(location.hash);
+    const unknown = linked.lists.find(({ name }) => !catalogue.sources.has(name));
+    if (unknown) throw new DamagedLink(`this server has no list called “${unknown.name}”`);
+    return linked;
+  } catch (error) {
+    if (!(error instanceof DamagedLink)) throw error;
+    const instead = catalogue.table?.ask_first ? "" : " Here is an example instead.";
+    complain(`This link cannot be opened: ${error.message}.${instead}`);
+    return null;
+  }
+}
+
+function askWhatMatters() {
+  running.abort();
+  delete find("#answer").dataset.state;
+  showScreen("#opening");
+  showOpening(catalogue, (chosen) => {
+    history.pushState(null, "", writeLink(chosen));
+    openAddress();
+    find("#answer").focus({ preventScroll: true });
+    scrollTo(0, 0);
+  });
 }
 
 function openAddress() {
   complain("");
-  question = structuredClone(catalogue.examples[0].question);
-  try {
-    if (location.hash) question = linkedQuestion();
-  } catch (error) {
-    if (!(error instanceof DamagedLink)) throw error;
-    complain(`This link cannot be opened: ${error.message}. Here is an example instead.`);
-  }
+  question = linkedQuestion();
+  if (!question && catalogue.table?.ask_first) return askWhatMatters();
+  question ??= structuredClone(catalogue.examples[0].question);
+  showScreen("#workspace");
+  openForm(false);
   showQuestion(question, catalogue, edited);
   ask();
 }
 
+function showHeader({ table, examples }) {
+  if (table) {
+    find("h1").textContent = `The best of ${table.title}`;
+    document.title = `${table.title}: flexsky`;
+  }
+  const links = examples.map(({ title, question }) =>
+    html("a", { href: writeLink(question) }, title),
+  );
+  setChildren(
+    find("#examples"),
+    links.length > 1 && [html("span", { class: "hint" }, "Try"), links],
+  );
+}
+
 async function start() {
   try {
-    const { sources, example, examples } = await fetchCatalogue();
-    if (sources.length === 0)
+    const offer = await fetchCatalogue();
+    if (offer.sources.length === 0)
       return complain("This server has no sources. Add some to its flexsky.toml.");
-    catalogue = {
-      sources: new Map(sources.map((source) => [source.name, source])),
-      examples: (examples?.length ? examples : [{ query: example }]).map(({ title, query }) => ({
-        title,
-        question: fromQuery(query),
-      })),
-    };
+    catalogue = new Catalogue(offer);
   } catch (error) {
     return error.status === 401 ? askForToken() : complain(error.message);
   }
-  const links = catalogue.examples.map(({ title, question }) =>
-    html("a", { href: writeLink(question) }, title),
-  );
-  setChildren(find("#examples"), html("span", { class: "hint" }, "Try"), links).hidden =
-    links.length < 2;
-  find("#sign-in").hidden = true;
-  find("main").hidden = false;
+  showHeader(catalogue);
   window.onhashchange = openAddress;
   openAddress();
 }
@@ -136,5 +188,10 @@ find("#sign-in").addEventListener("submit", (event) => {
   start();
 });
 find("#retry").addEventListener("click", () => ask());
-find("#skip").addEventListener("click", () => find("#answer").focus());
+find("#skip").addEventListener("click", () => {
+  openForm(false);
+  find("#answer").focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
+find("#explain-method").addEventListener("click", () => find("#method").showModal());
 start();

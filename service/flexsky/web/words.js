@@ -50,3 +50,5 @@ export function fieldText(value) {
   if (typeof value !== "object") return String(value);
   return JSON.stringify(value, (_, part) => (typeof part === "bigint" ? String(part) : part));
 }
+
+export const top = (k) => (k === 1 ? "first place" : `your top ${exact(k)}`);

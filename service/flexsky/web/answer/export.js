@@ -1,7 +1,7 @@
 // Taking an answer elsewhere: the query as a curl command, and the results as CSV.
 
-import { own } from "./question.js";
-import { fieldText } from "./words.js";
+import { own } from "../question/question.js";
+import { fieldText } from "../words.js";
 
 const shellQuote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
@@ -37,21 +37,29 @@ function distinct(names) {
   return [...taken];
 }
 
+/** A date or a grade as its file has it, and any other value with all its digits. */
+function valueOf({ value, written, text }, { format }) {
+  if (written) return written;
+  return value === null || format.type === "number" ? value : text;
+}
+
+/** Has the columns that `flexsky query -o` writes, and near misses too. */
 export function csvText(answer) {
-  const { labels, result } = answer;
+  const { lists, labels, result } = answer;
   const { rows, fields } = answer.tabulate();
   const explanations = [
     ...["dominated_by", "best_rank", "top_k_share"].map((name) => [name, ({ item }) => item[name]]),
     ...labels.map((label) => [`best_weight_${label}`, ({ item }) => own(item.best_weights, label)]),
   ];
   const columns = [
-    ["id", ({ item }) => item.id],
+    [answer.idName, ({ item }) => item.id],
     ...(result.status === "exact"
       ? []
       : [["status", (row) => (row.possible ? "undecided" : "confirmed")]]),
     ...fields.map((field) => [field, ({ item }) => own(item.fields, field)]),
-    ...labels.map((label, i) => [label, ({ cells }) => cells[i].value]),
-    ...(rows.some(({ item }) => item.dominated_by != null) ? explanations : []),
+    ...lists.map((list, i) => [list.label, ({ cells }) => valueOf(cells[i], list)]),
+    ...["score_low", "score_high"].map((name, end) => [name, ({ item }) => item.score[end]]),
+    ...(answer.explained ? explanations : []),
   ];
   const lines = [
     distinct(columns.map(([name]) => name)),

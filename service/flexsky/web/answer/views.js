@@ -1,11 +1,14 @@
 // Draws an answer in every view, and offers it for export.
 
-import { hasToken } from "./api.js";
-import { find, html } from "./dom.js";
+import { hasToken } from "../api.js";
+import { find, html } from "../dom.js";
 import { csvText, curlCommand } from "./export.js";
 import { linkViews } from "./highlight.js";
 import { planMap, showMap } from "./map.js";
+import { showPageButtons } from "./pages.js";
 import { showPlot } from "./plot.js";
+import { showReading } from "./reading.js";
+import { showRegion } from "./region.js";
 import { showSummary } from "./summary.js";
 import { showTable } from "./table.js";
 
@@ -36,18 +39,22 @@ async function copyCurl(query) {
   }
 }
 
-export function showAnswer(answer) {
+export function showAnswer(answer, actions) {
   const contents = answer.tabulate();
   const { rows } = contents;
   const plan = planMap(answer, rows);
   const winners = plan.winners ?? rows.filter(({ item }) => item.best_rank === 1);
   winners.forEach((row, i) => (row.colour = `colour-${i % COLOURS}`));
 
-  showSummary(answer);
+  showSummary(answer, actions);
+  showReading(answer);
   showTable(answer, contents);
+  showPageButtons(answer, actions);
+  showRegion(answer);
   find("#charts").hidden = answer.result !== null && rows.length === 0;
   find("#map").hidden = !plan.draw && !plan.reason;
   drawCharts = () => {
+    if (!find("#charts").checkVisibility()) return; // a later failure has hidden them
     showPlot(answer, rows);
     showMap(answer, plan);
     linkViews(answer, rows);

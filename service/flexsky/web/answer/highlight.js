@@ -1,8 +1,7 @@
 // Pointing at a result in the table, the plot or the map picks it out in all three.
 
-import { cellText } from "./answer.js";
-import { find, findAll } from "./dom.js";
-import { shorten } from "./words.js";
+import { find, findAll } from "../dom.js";
+import { shorten } from "../words.js";
 
 const section = find("#answer");
 let describe = () => "";
@@ -26,10 +25,10 @@ function highlight(element) {
   }
 }
 
-export function linkViews({ labels }, rows) {
+export function linkViews({ lists }, rows) {
   describe = (index, note) => {
     const { name, cells } = rows[index];
-    const values = cells.map((cell, i) => `${labels[i]} ${cellText(cell)}`).join(", ");
+    const values = cells.map((cell, i) => `${lists[i].label} ${cell.text}`).join(", ");
     return `${shorten(name, 50)}: ${note ?? values}`;
   };
   highlight(document.activeElement);

@@ -1,11 +1,9 @@
 // The map of who wins where. It covers the weight region and no more, because only there
 // is the winner sure to be among the results.
 
-import { costOf } from "./answer.js";
-import { find, html, setChildren, svg } from "./dom.js";
-import { own } from "./question.js";
+import { find, html, setChildren, svg } from "../dom.js";
 import { PULLS, between, flattening, mean, outlineOf, standings, territories } from "./winners.js";
-import { mix, ordinal, percent, shorten } from "./words.js";
+import { mix, ordinal, percent, shorten } from "../words.js";
 
 const HEIGHT = 300;
 const LETTER = 6.8; // a generous width, in pixels, of one letter of a label
@@ -157,7 +155,8 @@ function drawTerritories({ labels, decimals, result }, { corners, flatten, areas
 /** What the map will show and which rows win somewhere on it, or else the `reason` for no map. */
 export function planMap(answer, rows) {
   const { result, labels, k } = answer;
-  if (labels.length < 2 || labels.length > 3) return {};
+  // At other weights the winner may be on another page.
+  if (labels.length < 2 || labels.length > 3 || answer.isPage) return {};
   if (!result) return { reason: "The map appears once the answer is complete." };
   if (rows.length === 0) return {};
   if (result.status !== "exact")
@@ -165,12 +164,11 @@ export function planMap(answer, rows) {
       reason: "A partial answer has no map: the winner may be among the undecided or unread.",
     };
 
-  const lists = labels.map((label) => own(result.lists, label));
   const contenders = rows.map((row) => ({
     row,
-    costs: row.cells.map((cell, i) => costOf(cell, lists[i])),
+    costs: labels.map((_, i) => row.cells[i].cost),
   }));
-  if (contenders.some(({ costs }) => costs.some(Number.isNaN))) {
+  if (contenders.some(({ costs }) => costs.includes(null))) {
     return {
       reason:
         "The map needs values that were not read. Choose to explain each result, under More options.",
