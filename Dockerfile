@@ -7,7 +7,7 @@ COPY service service
 COPY sources sources
 RUN python -m venv --without-pip /opt/flexsky \
     && pip --python /opt/flexsky install --no-cache-dir \
-        -c requirements/runtime.txt ".[postgres,redis,xlsx]"
+        -c requirements/runtime.txt ".[postgres,redis]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/flexsky /opt/flexsky

@@ -1,5 +1,6 @@
 # Four lists about the same cars, each in its own container, and a coordinator over them:
-# two from a file, one from PostgreSQL and one from Redis. See docs/guides/containers.md.
+# two from a file, one from PostgreSQL and one from Redis. Two offer look-ups, and two can only
+# be read in order. See docs/guides/containers.md.
 name: flexsky
 
 x-cars: &cars ./service/flexsky/demo/cars.csv:/data/cars.csv:ro
@@ -38,7 +39,7 @@ services:
 
   mpg:
     <<: *flexsky
-    command: source /data/cars.csv --column mpg --field name --host 0.0.0.0 --port 8000
+    command: source /data/cars.csv --column mpg --field name --lookups --host 0.0.0.0 --port 8000
     volumes: [*cars]
 
   hp:
@@ -50,7 +51,7 @@ services:
     <<: *flexsky
     command: >-
       source postgresql://reader@postgres:5432/postgres --table cars --column weight --field name
-      --host 0.0.0.0 --port 8000
+      --lookups --host 0.0.0.0 --port 8000
     environment:
       PGPASSWORD: demo
     depends_on:

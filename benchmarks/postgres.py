@@ -1,4 +1,4 @@
-"""A top 10 over two indexed PostgreSQL columns: flexsky beside ORDER BY … LIMIT."""
+"""flexsky over indexed PostgreSQL columns: beside ORDER BY … LIMIT, and beside a download."""
 
 import argparse
 import statistics
@@ -10,6 +10,7 @@ import httpx
 import psutil
 import psycopg
 
+from benchmarks import postgres_skewed
 from benchmarks.report import publish, table
 from tests.sources.databases import run_postgres
 from tests.support.servers import run_flexsky
@@ -93,17 +94,23 @@ def measure(database_url, rows, config):
     )
 
 
+CASES = {"uniform": ("postgres", measure), "skewed": ("postgres-lookups", postgres_skewed.measure)}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=FULL_SIZE, help="other sizes are only printed")
-    rows = parser.parse_args().rows
+    parser.add_argument("--only", choices=CASES, help="run one case")
+    arguments = parser.parse_args()
     settings = ["shared_buffers=1GB", "maintenance_work_mem=256MB", "max_wal_size=4GB"]
-    with run_postgres(*settings) as url, tempfile.TemporaryDirectory() as folder:
-        report = measure(url, rows, Path(folder, "flexsky.toml"))
-    if rows == FULL_SIZE:
-        publish("docs/performance.md", "postgres", report)
-    else:
-        print(report)
+    for name in [arguments.only] if arguments.only else CASES:
+        section, measure_case = CASES[name]
+        with run_postgres(*settings) as url, tempfile.TemporaryDirectory() as folder:
+            report = measure_case(url, arguments.rows, Path(folder, "flexsky.toml"))
+        if arguments.rows == FULL_SIZE:
+            publish("docs/performance.md", section, report)
+        else:
+            print(report)
 
 
 if __name__ == "__main__":

@@ -63,3 +63,10 @@ def test_all_four_containers_hold_the_rows_of_the_file(coordinator):
         car = cars[int(item.id)]
         assert item.values == {name: float(car[name]) for name in ("mpg", "hp", "weight", "accel")}
         assert item.fields == {"name": car["name"]}
+
+
+def test_two_of_the_lists_are_looked_up_and_two_only_read(coordinator):
+    query = {"sources": ["mpg", "hp", "weight", "accel"], "k": 3, "strategy": "fsa", "page_size": 8}
+    result = httpx.post(f"{coordinator}/ndk", json=query | {"spread": 0.2}, trust_env=False).json()
+    looked_up = [name for name, stats in result["stats"]["sources"].items() if stats["lookups"]]
+    assert (result["status"], looked_up) == ("exact", ["mpg", "weight"])

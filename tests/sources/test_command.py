@@ -39,9 +39,11 @@ def test_another_process_generates_the_same_table_and_stops_on_ctrl_c():
 def test_a_database_is_served_with_advice_on_its_index(sqlite):
     sqlite.execute("CREATE TABLE t (id INTEGER PRIMARY KEY, price REAL, name TEXT)")
     sqlite.insert("t", [(1, 2.5, "a")])
-    arguments = ["source", sqlite.url, "--table", "t", "--field", "name"]
+    arguments = ["source", sqlite.url, "--table", "t", "--field", "name", "--lookups"]
+    arguments += ["--column", "price", "--computed", "off=abs(price - :to)", "--param", "to=3"]
     with run_flexsky(*arguments) as (url, process), Reader(url) as source:
         assert source.page("price")["fields"] == {"name": ["a"]}
+        assert source.look_up("off", [1, 2])["values"] == [0.5, None]
         process.log.seek(0)
         assert 'CREATE INDEX "t_price_id" ON "t" ("price", "id");' in process.log.read()
 
@@ -60,6 +62,7 @@ def test_a_database_is_served_with_advice_on_its_index(sqlite):
         ("sqlite:///shop.db --sheet 1", "--sheet does not apply to SQLite"),
         ("redis://127.0.0.1:{port} --column a", "--column does not apply to Redis"),
         ("redis://127.0.0.1:{port}", "--key"),
+        ("a.csv --computed v=x", "--computed does not apply to a file"),
         ("no-such-file.csv", "no-such-file.csv"),
     ],
 )

@@ -1,6 +1,8 @@
 """The coordinator's answers over the source service."""
 
+import functools
 import re
+from collections import Counter
 from contextlib import ExitStack, asynccontextmanager
 from pathlib import Path
 
@@ -9,7 +11,6 @@ import pytest
 from flexsky.config import build_sources, load_config
 from flexsky.coordinator.limits import Limits
 from flexsky.coordinator.run import answer
-from flexsky.errors import SourceError
 from flexsky.query import Query
 from flexsky_sources.app import create_app
 from flexsky_sources.backends.generated import generated_lists
@@ -70,6 +71,65 @@ async def test_the_papers_example_over_sql_and_redis(
     assert (result.status, sorted(result.ids)) == ("exact", [*"acdehi"])
 
 
+class Writer:
+    """Swaps two objects' values in the list `v` after each reply, and keeps every state."""
+
+    def __init__(self, put, values):
+        self.put, self.states = put, [values]
+        put(values)
+
+    def __call__(self, attempt):
+        values = dict(self.states[-1])
+        ranked = sorted(values, key=values.get)
+        best, worst = ranked[0], ranked[-1]
+        values[best], values[worst] = values[worst], values[best]
+        self.put({best: values[best], worst: values[worst]})
+        self.states.append(values)
+
+
+@pytest.fixture(params=["sqlite", "postgres", "redis"])
+def written_list(request):
+    """A way to open the list `v`, and its `Writer`."""
+    values = {f"o{number}": number for number in range(12)}
+    if request.param == "redis":
+        url, client = map(request.getfixturevalue, ["redis_server", "redis_client"])
+        writer = Writer(functools.partial(client.zadd, "v"), values)
+        return functools.partial(sorted_set_lists, url, ["v"]), writer
+    sql = request.getfixturevalue(request.param)
+    sql.execute("CREATE TABLE t (id TEXT PRIMARY KEY, v INT)")
+
+    def put(changes):
+        rows = ", ".join(map(str, changes.items()))
+        sql.execute(f"INSERT INTO t VALUES {rows} ON CONFLICT (id) DO UPDATE SET v = excluded.v")
+
+    return functools.partial(sql_table_lists, sql.url, "t", warn=print), Writer(put, values)
+
+
+@pytest.mark.parametrize("max_lookup", [None, 3])
+@pytest.mark.parametrize("snapshot_seconds", [60, 0])
+async def test_steady_writes_give_one_state_exactly_or_else_a_warning(
+    written_list, serve, configured, tmp_path, snapshot_seconds, max_lookup
+):
+    open_lists, writer = written_list
+    other = {f"o{number}": number * 7 % 12 for number in range(12)}
+    path = tmp_path / "other.csv"
+    path.write_text("id,w\n" + "".join(f"{id},{w}\n" for id, w in other.items()))
+    lists = open_lists(snapshot_seconds=snapshot_seconds) | table_lists(read_table(path), id="id")
+    url = serve(lists, max_limit=2, max_lookup=max_lookup).base_url
+    async with configured({name: f"{url}lists/{name}" for name in lists}) as sources:
+        sources["v"].observer = writer
+        query = Query(sources=["v", "w"], k=3, spread=0, strategy="fsa", page_size=2)
+        result = await answer(query, sources, Limits())
+    assert len(writer.states) > 2
+    if snapshot_seconds:
+        sums = Counter({id: -v - other[id] for id, v in writer.states[0].items()})
+        assert (result.status, set(result.ids)) == ("exact", top_with_ties(sums, 3))
+        assert bool(result.stats.sources["v"].lookups) == bool(max_lookup)
+    else:
+        assert result.status == "partial"
+        assert any("changed" in notice.message for notice in result.warnings)
+
+
 async def query_across_a_restart(configured, seed_after):
     """Ask for a top 5, and restart the source once a page of each list has come."""
     port = free_port()
@@ -102,9 +162,10 @@ async def test_a_restart_with_the_same_data_does_not_fail_a_query(configured):
     assert sum(stats.retries for stats in result.stats.sources.values()) > 0
 
 
-async def test_a_restart_with_other_data_does(configured):
-    with pytest.raises(SourceError, match="version"):
-        await query_across_a_restart(configured, seed_after=1)
+async def test_after_a_restart_with_other_data_a_query_starts_again(configured):
+    result = await query_across_a_restart(configured, seed_after=1)
+    best = generate("uni", 2000, 2, 1).sum(axis=1).argsort()[:5] + 1
+    assert (result.status, {int(id) for id in result.ids}) == ("exact", set(best))
 
 
 async def test_the_source_in_the_docs_speaks_the_protocol(configured):
