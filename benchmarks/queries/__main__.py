@@ -2,23 +2,24 @@
 
 import argparse
 import asyncio
-import importlib.metadata
 from functools import partial
 from pathlib import Path
 
-from benchmarks.queries import grid, speed, thrift
+from benchmarks.queries import grid, questions, real, speed, thrift
 from flexsky.api.process import reuse_freed_memory
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.queries", description=__doc__)
-    parser.add_argument("parts", nargs="*", help="any of speed, real, rows, latency, memory, paper")
+    parser.add_argument(
+        "parts", nargs="*", help="any of speed, real, questions, rows, latency, memory, paper"
+    )
     parser.add_argument("--nba", type=Path, help="SkyBench's nba-U-8-17264.csv, to race on it too")
     arguments = parser.parse_args()
-    diamonds = importlib.metadata.distribution("plotnine").locate_file("plotnine/data/diamonds.csv")
     parts = {
         "speed": speed.generated,
-        "real": partial(speed.real, Path(str(diamonds)), arguments.nba),
+        "real": partial(real.real, arguments.nba),
+        "questions": questions.questions,
         "rows": thrift.rows,
         "latency": thrift.latency,
         "memory": thrift.memory,

@@ -34,7 +34,8 @@ async def _download(session: aiohttp.ClientSession, url: str) -> tuple[list, np.
         return document
 
     first = await page(0)
-    pages = [first, *await asyncio.gather(*map(page, range(PAGE, first["total"], PAGE)))]
+    size = len(first["ids"])  # the source may cap its pages
+    pages = [first, *await asyncio.gather(*map(page, range(size, first["total"], size)))]
     ids = []
     for each in pages:
         ids += each["ids"]

@@ -24,7 +24,7 @@ from tests.support.servers import run_flexsky
 Query = dict[str, Any]
 DEFAULT: Query = {"k": 10, "spread": 0.01}
 SEEDS = range(1, 6)
-_SCRATCH = tempfile.TemporaryDirectory()
+SCRATCH = tempfile.TemporaryDirectory()
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Data:
         arguments = f"--generate {kind} --rows {rows} --dims {dims} --seed {seed}".split()
         if text_ids:
             table = pl.DataFrame(generate(kind, rows, dims, seed), names, orient="row")
-            path = Path(_SCRATCH.name) / "text-ids.csv"
+            path = Path(SCRATCH.name) / "text-ids.csv"
             table.with_columns(id=pl.format("object-{}", pl.int_range(rows))).write_csv(path)
             arguments = [str(path), "--id", "id"]
         return cls(tuple(arguments), tuple((name, "asc") for name in names))
@@ -79,23 +79,32 @@ class Rig:
         self.truths[region, query["k"]] = ids
         return seconds
 
-    async def flexsky(self, query: Query) -> tuple[float, dict[str, Any]]:
-        """`POST /ndk`. Returns the seconds until the reply is parsed, and its `stats`."""
-        key = region_of([*self.lists], query), query["k"]
-        if key not in self.truths:
-            await self.baseline(query)
+    async def ask(self, query: Query) -> tuple[float, dict[str, Any]]:
+        """`POST /ndk`. Returns the seconds until the reply is parsed, and the exact result."""
         body = orjson.dumps({"sources": [*self.lists], **query})
         began = time.perf_counter()
         async with self.session.post(f"{self.url}/ndk", data=body) as reply:
             result = orjson.loads(await reply.read())
         seconds = time.perf_counter() - began
-        if result["status"] != "exact" or {i["id"] for i in result["items"]} != self.truths[key]:
+        if result.get("status") != "exact":
+            raise SystemExit(f"The answer to {query} is not exact: {str(result)[:300]}")
+        return seconds, result
+
+    async def flexsky(self, query: Query) -> tuple[float, dict[str, Any]]:
+        """The seconds and `stats` of an answer that agrees with the baseline's."""
+        key = region_of([*self.lists], query), query["k"]
+        if key not in self.truths:
+            await self.baseline(query)
+        seconds, result = await self.ask(query)
+        if {item["id"] for item in result["items"]} != self.truths[key]:
             raise SystemExit(f"The answers to {query} differ: {str(result)[:300]}")
         return seconds, result["stats"] | {"items": len(result["items"])}
 
 
 @asynccontextmanager
-async def rig(data: Data, *source_flags: object) -> AsyncIterator[Rig]:
+async def rig(
+    data: Data, *source_flags: object, concurrency: int | None = None
+) -> AsyncIterator[Rig]:
     """One process for each list, and one for the coordinator."""
     async with AsyncExitStack() as stack:
         lists = {}
@@ -103,11 +112,12 @@ async def rig(data: Data, *source_flags: object) -> AsyncIterator[Rig]:
             arguments = "source", *data.arguments, "--column", name, *source_flags
             url, _ = stack.enter_context(run_flexsky(*arguments))
             lists[name] = f"{url}/lists/{name}?order={order}"
-        config = Path(_SCRATCH.name) / "flexsky.toml"
+        config = Path(SCRATCH.name) / "flexsky.toml"
         config.write_text(
             "".join(
                 f'[sources.{name}]\nurl = "{url.partition("?")[0]}"\n'
                 f'order = "{order}"\nscale = "range"\n'
+                + (f"concurrency = {concurrency}\n" if concurrency else "")
                 for (name, order), url in zip(data.columns, lists.values(), strict=True)
             )
         )

@@ -1,8 +1,8 @@
 """flexsky against downloading everything, with no added latency."""
 
 import math
-from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from benchmarks import report
 from benchmarks.queries.rig import DEFAULT, SEEDS, Data, Query, Rig, rig
@@ -36,22 +36,39 @@ _GENERATED: list[tuple[dict, dict[str, Query]]] = [
 _HEADER = ["Query", "Results", "Read", "Rounds", "flexsky", "Baseline", "Speed-up"]
 
 
-async def race(servers: Rig, query: Query) -> tuple[float, ...]:
-    """Take turns, after one warm-up each. Slow contests get three turns and quick ones nine."""
-    turns = 3 if await servers.baseline(query) > 0.5 else 9
-    await servers.flexsky(query)
-    ours, theirs = [], []
+class Race(NamedTuple):
+    items: float
+    share: float  # rows read and ids looked up, over all cells
+    rounds: float
+    seconds: float
+    baseline: float
+
+    @property
+    def speed_up(self) -> float:
+        return self.baseline / self.seconds
+
+
+async def race(servers: Rig, *queries: Query) -> list[Race]:
+    """Ways to ask one question take turns with the baseline, after one warm-up each.
+
+    Slow contests get three turns and quick ones nine. Each figure is a median.
+    """
+    turns = 3 if await servers.baseline(queries[0]) > 0.5 else 9
+    for query in queries:
+        await servers.flexsky(query)
+    runs: list[list[Race]] = [[] for _ in queries]
     for _ in range(turns):
-        theirs.append(await servers.baseline(query))
-        seconds, stats = await servers.flexsky(query)
-        ours.append(seconds)
-    share = stats["rows"] / sum(each["total"] for each in stats["sources"].values())
-    return stats["items"], share, stats["rounds"], median(ours), median(theirs)
+        baseline = await servers.baseline(queries[0])
+        for query, own in zip(queries, runs, strict=True):
+            seconds, stats = await servers.flexsky(query)
+            share = stats["rows"] / sum(each["total"] for each in stats["sources"].values())
+            own.append(Race(stats["items"], share, stats["rounds"], seconds, baseline))
+    return [Race(*map(median, zip(*own, strict=True))) for own in runs]
 
 
-def _row(name: str, races: list[tuple[float, ...]]) -> list[str]:
+def _row(name: str, races: list[Race]) -> list[str]:
     items, share, rounds, ours, theirs = map(median, zip(*races, strict=True))
-    ratios = [each[-1] / each[-2] for each in races]
+    ratios = [each.speed_up for each in races]
     digits = max(0, 1 - math.floor(math.log10(median(ratios))))
     spread = f" ({min(ratios):.{digits}f} to {max(ratios):.{digits}f})" if len(races) > 1 else ""
     times = [f"{1000 * seconds:,.1f} ms" for seconds in (ours, theirs)]
@@ -60,42 +77,10 @@ def _row(name: str, races: list[tuple[float, ...]]) -> list[str]:
 
 
 async def generated() -> None:
-    races: dict[str, list[tuple[float, ...]]] = {}
+    races: dict[str, list[Race]] = {}
     for shape, queries in _GENERATED:
         for seed in SEEDS:
             async with rig(Data.generated(**shape, seed=seed)) as servers:
                 for name, query in queries.items():
-                    races.setdefault(name, []).append(await race(servers, query))
+                    races.setdefault(name, []).extend(await race(servers, query))
     report.publish(PAGE, "speed", report.table(_HEADER, [_row(*each) for each in races.items()]))
-
-
-async def real(diamonds: Path, nba: Path | None) -> None:
-    price_and_carat = Data((str(diamonds),), (("price", "asc"), ("carat", "desc")))
-    contests = {
-        price_and_carat: {
-            "Diamonds, k = 5, carat twice price ±10%": {
-                "k": 5,
-                "weights": {"carat": 2},
-                "spread": 0.1,
-            },
-            "Diamonds, k = 5, carat 9 times price ±10%": {
-                "k": 5,
-                "weights": {"carat": 9},
-                "spread": 0.1,
-            },
-            "Diamonds, skyline": _SKYLINE,
-        }
-    }
-    if nba:
-        for count, queries in {
-            2: {"NBA, two columns, default": DEFAULT},
-            3: {"NBA, three columns, k = 5 ±10%": {"k": 5, "spread": 0.1}},
-            8: {"NBA, skyline of eight columns": _SKYLINE},
-        }.items():
-            columns = tuple((f"c{n}", "asc") for n in range(1, count + 1))
-            contests[Data((str(nba),), columns)] = queries
-    rows = []
-    for data, queries in contests.items():
-        async with rig(data) as servers:
-            rows += [_row(name, [await race(servers, query)]) for name, query in queries.items()]
-    report.publish(PAGE, "real", report.table(_HEADER, rows))

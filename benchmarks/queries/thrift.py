@@ -60,10 +60,10 @@ async def latency() -> None:
             await servers.flexsky(DEFAULT)
             seconds, stats = await servers.flexsky(DEFAULT)
             trips.append(seconds / _LATENCY)
-            overreads.append(stats["rows"] / _hindsight(servers, DEFAULT, seed).lockstep_rows())
             truths = servers.truths
+            overreads.append(stats["rows"] / _hindsight(servers, DEFAULT, seed).lockstep_rows())
         async with rig(data, *flags, "--max-limit", 100) as servers:
-            servers.truths = truths  # the baseline cannot page through so low a cap
+            servers.truths = truths  # spare the baseline so low a cap
             await servers.flexsky(DEFAULT)
             ours, _ = await servers.flexsky(DEFAULT)
             paper, _ = await servers.flexsky(DEFAULT | {"strategy": "lockstep"})

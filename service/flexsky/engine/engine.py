@@ -151,8 +151,13 @@ class Engine:
         for index in np.flatnonzero(~self.unended).tolist():
             self._note_end(index)
 
-    def worth_checking(self, *, eager: bool) -> bool:
-        """Whether a check would cost little beside the rows read since the last."""
+    def worth_checking(self, *, eager: bool, at_leisure: bool = False) -> bool:
+        """Whether a check would cost little beside the rows read since the last.
+
+        `at_leisure` says that no list is near its goal, so a check may also wait for more news.
+        """
+        if at_leisure and not eager and 8 * self._unchecked_rows < sum(c.depth for c in self.lists):
+            return False
         return self._small or self._unchecked_rows >= self.buffer.size * (0.5 if eager else 2)
 
     def check(self, *, eager: bool = False, thorough: bool = False) -> None:

@@ -52,9 +52,7 @@ class RankedList:
             raise QueryError("'max_lookup' is a whole number, 1 or more.", field="max_lookup")
         if self.pages is None:
             if self.lookup is None or self.range is None:
-                raise QueryError(
-                    "Give 'pages', or a 'lookup' and a 'range'.", field="pages"
-                )
+                raise QueryError("Give 'pages', or a 'lookup' and a 'range'.", field="pages")
         elif not callable(self.pages):
             raise QueryError(
                 "'pages' is the generator function, not its result, so that each query can start "

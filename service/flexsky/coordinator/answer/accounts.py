@@ -11,20 +11,20 @@ from flexsky.weights.region import Region
 
 
 def stats(reading: Reading) -> Stats:
-    readers = reading.readers
-    growing_depths = reading.growing_depths or [reader.rows for reader in readers]
+    accounts = reading.accounts
+    growing_depths = reading.growing_depths or [account.rows for account in accounts]
     sources = {
-        reader.spec.label: SourceStats(
-            depth=reader.rows,
+        spec.label: SourceStats(
+            depth=account.rows,
             growing_depth=growing_depth,
             total=check.total,
-            requests=reader.requests,
-            retries=reader.retries,
-            cached_rows=reader.cached_rows,
-            lookups=finder.asked,
+            requests=account.requests,
+            retries=account.retries,
+            cached_rows=account.cached_rows,
+            lookups=account.lookups,
         )
-        for reader, finder, check, growing_depth in zip(
-            readers, reading.finders, reading.intake.checks, growing_depths, strict=True
+        for spec, account, check, growing_depth in zip(
+            reading.specs, accounts, reading.intake.checks, growing_depths, strict=True
         )
     }
     return Stats(

@@ -66,11 +66,13 @@ class Narrator:
         ]
         return Progress(
             phase=reading.phase,
-            depths=dict(zip(labels, [reader.rows for reader in reading.readers], strict=True)),
+            depths=dict(zip(labels, [account.rows for account in reading.accounts], strict=True)),
             totals=dict(zip(labels, [check.total for check in reading.intake.checks], strict=True)),
             threshold=dict(zip(labels, last_values, strict=True)),
             buffer=buffer.size,
             open=buffer.size - len(buffer.confirmed),
             confirmed=len(buffer.confirmed),
-            lookups=dict(zip(labels, [finder.asked for finder in reading.finders], strict=True)),
+            lookups=dict(
+                zip(labels, [account.lookups for account in reading.accounts], strict=True)
+            ),
         )

@@ -87,7 +87,7 @@ def _no_shared_ids(reading: Reading) -> Iterator[Notice]:
             if (
                 all(each.ended for each in pair)
                 or chance >= _SUSPICIOUS_CHANCE
-                or finder.asked > _FAIR_TRIAL
+                or reading.accounts[index].lookups > _FAIR_TRIAL
             ):
                 ours, theirs = (
                     ids.ids(masks[at].nonzero()[0][:1])[0][:100] for at in (index, other)

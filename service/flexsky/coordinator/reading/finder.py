@@ -8,6 +8,7 @@ import numpy as np
 
 from flexsky.connectors.base import LookupReply, LookupRequest
 from flexsky.coordinator.budget import Spent
+from flexsky.coordinator.reading.account import Account
 from flexsky.coordinator.reading.ids import IdIndex
 from flexsky.coordinator.reading.omissions import Omissions
 from flexsky.coordinator.reading.reader import ListReader
@@ -37,19 +38,22 @@ class _Batch:
 
 
 class ListFinder:
-    """Shares its reader's account with the budget, and learns from its pages what is on offer."""
+    """Learns from its reader's pages what is on offer."""
 
-    def __init__(self, reader: ListReader, ids: IdIndex, *, allowed: bool) -> None:
-        self._reader, self._ids, self._allowance = reader, ids, reader.allowance
+    def __init__(
+        self, reader: ListReader, account: Account, ids: IdIndex, *, allowed: bool
+    ) -> None:
+        self._reader, self._ids, self._account = reader, ids, account
+        self._allowance = account.allowance
         self._source = source = reader.spec.source
-        self._look_up = source.open_lookups(reader) if allowed and source.lookups else None
+        self._look_up = source.open_lookups(account) if allowed and source.lookups else None
         self._queue: Ints = np.zeros(0, np.intp)
         self._batches: deque[_Batch] = deque()
         self._tried = np.zeros(0, bool)  # by slot
         self._omissions = Omissions()
         self.tasks: set[asyncio.Task[LookupReply]] = set()  # all still running
         self.unsendable: list[int] = []
-        self.asked = self.found = self.missed = 0
+        self.found = self.missed = 0
 
     @property
     def offered(self) -> int:
@@ -94,7 +98,7 @@ class ListFinder:
         allowance = self._allowance
         if not (len(self._queue) and self._look_up and self.usable):
             return False
-        if len(self._batches) >= self._reader.width:
+        if len(self._batches) >= self._account.width:
             return False
         room = int(min(self.batch_size, allowance.rows))
         if room < 1 or allowance.requests < 1:
@@ -106,7 +110,7 @@ class ListFinder:
             return self.send(round_)
         allowance.rows -= len(ids)
         allowance.lookup_requests -= 1
-        self.asked += len(ids)
+        self._account.lookups += len(ids)
         self._omissions.sent(known)
         task = asyncio.create_task(self._receive(self._look_up, self._request(ids)))
         task.add_done_callback(self._settle)
@@ -123,7 +127,7 @@ class ListFinder:
             self.stop()
             raise error
         reply, slots = batch.task.result(), batch.slots
-        self._reader.round = max(self._reader.round, batch.round)
+        self._account.round = max(self._account.round, batch.round)
         found = ~np.isnan(reply.values)
         self.found += int(found.sum())
         answered = self._omissions.believe(slots, reply, ends_with_known=batch.ends_with_known)
@@ -170,13 +174,12 @@ class ListFinder:
     async def _receive(self, look_up: LookUp, request: LookupRequest) -> LookupReply:
         count = len(request.ids)
         try:
-            reply = await self._reader.timed(look_up(request))
+            reply = await self._account.timed(look_up(request))
         except Spent:
-            self.asked -= count
+            self._account.lookups -= count
             raise
         if len(reply.values) != count:
             raise SourceError(f"it gave {len(reply.values):,} values for {count:,} ids")
-        self._reader.cached_rows += count if reply.cached else 0
         return reply
 
     def _settle(self, task: asyncio.Task[LookupReply]) -> None:

@@ -9,6 +9,7 @@ from flexsky.connectors.base import ListChanged, Page, SourceUnavailable
 from flexsky.coordinator.budget import Allowance, Spent
 from flexsky.coordinator.offload import compute
 from flexsky.coordinator.reading import strategies, waiting
+from flexsky.coordinator.reading.account import Account
 from flexsky.coordinator.reading.checks import page_after
 from flexsky.coordinator.reading.finder import Findings, ListFinder
 from flexsky.coordinator.reading.goal import Goal, narrowed
@@ -17,7 +18,7 @@ from flexsky.coordinator.reading.reader import ListReader
 from flexsky.coordinator.resolve import ResolvedList
 from flexsky.engine.engine import Engine
 from flexsky.engine.planning import planner
-from flexsky.engine.planning.access import Access, Plan
+from flexsky.engine.planning.access import SLOW_ROUND_TRIP, Access, Plan
 from flexsky.errors import SourceError
 from flexsky.query import Query
 from flexsky.vocabulary import Phase
@@ -51,8 +52,12 @@ class Reading:
         if query.size is not None:
             self.engine.journal = []
         self.goal = Goal(query, region, self.intake)
-        self.readers = [ListReader(spec, allowance, page_size) for spec in specs]
-        self.finders = [ListFinder(each, self.intake.ids, allowed=lookups) for each in self.readers]
+        self.accounts = [Account(spec.source.options, allowance) for spec in specs]
+        self.readers: list[ListReader] = []
+        self.finders: list[ListFinder] = []
+        for spec, account in zip(specs, self.accounts, strict=True):
+            self.readers.append(reader := ListReader(spec, account, page_size))
+            self.finders.append(ListFinder(reader, account, self.intake.ids, allowed=lookups))
         self.pace = planner.Pace(fixed_pages=page_size is not None)
         self.failures: dict[str, str] = {}  # by list
         self.growing_depths: list[int] | None = None
@@ -75,12 +80,12 @@ class Reading:
 
     @property
     def rounds(self) -> int:
-        return max(reader.round for reader in self.readers)
+        return max(account.round for account in self.accounts)
 
     @property
     def rows(self) -> int:
         """Rows received and ids looked up."""
-        return sum(each.rows for each in self.readers) + sum(each.asked for each in self.finders)
+        return sum(account.rows + account.lookups for account in self.accounts)
 
     @property
     def doubts(self) -> list[str]:
@@ -128,7 +133,8 @@ class Reading:
         self.allowance.checkpoint()
         arrivals = self._take_arrivals()
         if not self._in_rounds:
-            self.send(whole_pages=True)  # so that the network works while the engine does
+            self.send(whole_pages=True)
+            await asyncio.sleep(0)  # so that the requests leave before the engine starts
         rows = sum(len(each.ids if isinstance(each, Page) else each.slots) for _, each in arrivals)
         await compute(lambda: self._feed(arrivals), heavy=rows > _LIGHT_ROWS)
         for reader, finder, costs in zip(
@@ -178,19 +184,20 @@ class Reading:
         """How each list can be asked, as things stand."""
         intake, found = self.intake, []
         for index, (reader, finder) in enumerate(zip(self.readers, self.finders, strict=True)):
-            check = intake.checks[index]
+            check, account = intake.checks[index], self.accounts[index]
             usable = finder.usable and intake.can_check_lookups(index)
             found.append(
                 Access(
                     readable=not reader.stopped,
                     total=check.total,
                     blanks=check.blanks,
-                    round_trip=reader.round_trip,
+                    round_trip=account.round_trip,
                     page=reader.page_limit,
-                    width=reader.width,
+                    pages_at_once=reader.width,
+                    batches_at_once=account.width,
                     rate=reader.spec.source.options.rate,
                     batch=finder.batch_size if usable and intake.lookups_tell_costs[index] else 0,
-                    looked_up=finder.asked,
+                    looked_up=account.lookups,
                     untried=finder.untried,
                 )
             )
@@ -251,9 +258,16 @@ class Reading:
         """Whether the last plan is still being carried out, and a check would cost too much."""
         if self._looking_up or (self._in_rounds and self._awaited):
             return True
-        readers = [self.readers[index] for index, each in arrivals if isinstance(each, Page)]
-        busy = len(readers) == len(arrivals) and all(r.awaited or r.stopped for r in readers)
-        return busy and bool(self._awaited) and not self.engine.worth_checking(eager=self._eager)
+        if not (self._awaited and all(isinstance(each, Page) for _, each in arrivals)):
+            return False
+        readers = [self.readers[index] for index, _ in arrivals]
+        if all(reader.is_well_supplied for reader in readers):
+            return not self.engine.worth_checking(eager=self._eager, at_leisure=True)
+        # Behind a slow source a check costs no time, and a connection left idle does.
+        if any(self.accounts[index].round_trip > SLOW_ROUND_TRIP for index, _ in arrivals):
+            return False
+        busy = all(reader.awaited or reader.stopped for reader in readers)
+        return busy and not self.engine.worth_checking(eager=self._eager)
 
     def _choose_next(self) -> Plan:
         """Runs in a thread if it is heavy, so it sends nothing."""

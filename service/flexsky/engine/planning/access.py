@@ -9,10 +9,13 @@ from flexsky.engine.arrays import Bools, Ints
 from flexsky.engine.costs import WORST
 from flexsky.engine.engine import Engine
 
-# Everything is priced in rows. A second, a bare request and a new plan each cost so many.
+# Everything is priced in rows. A second, a bare request, a plan and an id each cost so many.
 _ROWS_IN_A_SECOND = 200_000
 _ROWS_IN_A_REQUEST = 50
 _ROWS_IN_A_ROUND = 300
+_ROWS_IN_A_LOOKUP = 1.5
+
+SLOW_ROUND_TRIP = 0.01  # seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,27 +27,38 @@ class Access:
     blanks: int  # its latest rows, in a run that gave the engine nothing
     round_trip: float
     page: int
-    width: int  # requests side by side
+    pages_at_once: int
+    batches_at_once: int
     rate: float | None
     batch: int  # 0 where look-ups are not to be had, or would not tell a cost
     looked_up: int
     untried: Callable[[Ints], Bools]
 
     @property
+    def slow(self) -> bool:
+        """Whether waiting for it takes longer than digesting what it sends."""
+        return self.round_trip > SLOW_ROUND_TRIP
+
+    @property
+    def rows_at_once(self) -> int:
+        return self.page * self.pages_at_once
+
+    @property
     def row_price(self) -> float:
-        return 1 + self._request_price / self.page
+        return 1 + self._request_price(self.pages_at_once) / self.page
 
     @property
     def lookup_price(self) -> float:
-        return 1 + self._request_price / self.batch if self.batch else 0
+        if not self.batch:
+            return 0
+        return _ROWS_IN_A_LOOKUP + self._request_price(self.batches_at_once) / self.batch
 
     @property
     def round_price(self) -> float:
         return _ROWS_IN_A_ROUND + self.round_trip * _ROWS_IN_A_SECOND
 
-    @property
-    def _request_price(self) -> float:
-        seconds = max(self.round_trip / self.width, 1 / self.rate if self.rate else 0)
+    def _request_price(self, at_once: int) -> float:
+        seconds = max(self.round_trip / at_once, 1 / self.rate if self.rate else 0)
         return _ROWS_IN_A_REQUEST + seconds * _ROWS_IN_A_SECOND
 
 

@@ -14,11 +14,12 @@ from flexsky.engine.costs import FIRST, WORST
 from flexsky.engine.engine import Engine
 from flexsky.engine.planning.access import Access, Plan, askable
 from flexsky.engine.planning.outlook import Outlook
-from flexsky.engine.planning.planner import Pace, within_filters
+from flexsky.engine.planning.planner import Pace, most_rows, within_filters
 
 _SCOUTS = 16  # objects to look up in full each round, beside two for each of the k
 _BLIND_GROWTH = 3  # times the depth, while no front says how deep to go
 _MOST_GROWTH = 15
+_SPECULATION = 2  # times the depth, beside the first look-ups in a slow list
 _OVERSHOOT = 0.05  # of the depth
 _SMALLEST_STEP = 32  # rows
 
@@ -49,11 +50,12 @@ def plan(engine: Engine, access: Sequence[Access], pace: Pace) -> Plan | None:
     if outlook and (found := outlook.cheapest(slots, asks)):
         goals, threshold = found
         rows = np.where(goals > depths, goals * (1 + _OVERSHOOT) - depths, 0)
-        rows = np.minimum(rows, _MOST_GROWTH * depths)
+        rows = np.minimum(rows, most_rows(_MOST_GROWTH * depths, access))
         chosen = outlook.survivors(slots, threshold)
         chosen[: scouts * (engine.growing and affordable)] = True
     else:
-        rows = depths * (_BLIND_GROWTH if scouted else 0) * engine.needed() * engine.growing
+        growth = _BLIND_GROWTH if scouted else _SPECULATION * np.array([e.slow for e in access])
+        rows = depths * growth * engine.needed() * engine.growing
         chosen = np.ones(len(slots), bool)
     slots, asks, prices = slots[chosen], asks[:, chosen], prices[chosen]
 

@@ -120,6 +120,7 @@ class Outlook:
             return prices
 
         # A new row's object stays open unless its own cost is nearly as high as the threshold's.
+        later = np.zeros(len(prices))
         slack = weights @ thresholds - pivot[:, None]
         for index in np.flatnonzero(rows.any(axis=1)).tolist():
             counts = weights[:, index] > 0
@@ -127,5 +128,6 @@ class Outlook:
             rung = self._costs[index].searchsorted(thresholds[index] - allowed)
             deepest = self._depths[index].take(rung, mode="clip")
             still_open = np.minimum(deepest, depths[index]) - self._depths[index, 0]
-            prices += still_open * (cell_prices.sum(axis=0) - cell_prices[index])
+            later += still_open * (cell_prices.sum(axis=0) - cell_prices[index])
+        prices += later + (later > 0) * max(each.round_price for each in self._access)
         return np.where(columns_with_all(slack >= 0), prices, np.inf)

@@ -7,13 +7,13 @@ import numpy as np
 
 from flexsky.engine.arrays import Bools, Floats
 from flexsky.engine.engine import Engine
-from flexsky.engine.planning.access import Access, Plan
+from flexsky.engine.planning.access import SLOW_ROUND_TRIP, Access, Plan
 from flexsky.engine.planning.forecast import Forecast
 from flexsky.engine.planning.profile import Profile
 
 _FIRST_PAGE = 256
 _SMALLEST_PAGE = 64
-_SLOW_ROUND_TRIP = 0.02  # seconds; as long as it takes to digest some 40,000 rows
+_SHARE_OF_THE_DEEPEST = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +43,7 @@ def plan(engine: Engine, wanted: Bools, access: Sequence[Access], pace: Pace) ->
     if not wanted.any():
         return Plan.of_rows([0] * len(wanted))
     totals, blanks = [each.total for each in access], [each.blanks for each in access]
-    round_trips, fixed_pages = [each.round_trip for each in access], pace.fixed_pages
+    fixed_pages = pace.fixed_pages
     depths: Floats = np.array([ranked.depth for ranked in engine.lists], float)
     if (unstarted := wanted & (depths == 0)).any():  # nothing can be foreseen without their slopes
         rows = unstarted * (1.0 if fixed_pages else first_page(engine.k))
@@ -52,7 +52,7 @@ def plan(engine: Engine, wanted: Bools, access: Sequence[Access], pace: Pace) ->
     elif fixed_pages:
         rows = _fewest_rows(Forecast(engine, totals), wanted, depths)
     else:
-        rows = _fewest_rounds(Forecast(engine, totals), wanted, depths, round_trips, engine)
+        rows = _fewest_rounds(Forecast(engine, totals), wanted, depths, access, engine)
     if not (unstarted.any() or engine.done):
         # Until a list that only filters has shown an object, that object can settle nothing.
         filtering = engine.roles.required & ~engine.corners.weighted
@@ -86,7 +86,7 @@ def _fewest_rows(forecast: Forecast, wanted: Bools, depths: Floats) -> Floats:
 
 
 def _fewest_rounds(
-    forecast: Forecast, wanted: Bools, depths: Floats, round_trips: Sequence[float], engine: Engine
+    forecast: Forecast, wanted: Bools, depths: Floats, access: Sequence[Access], engine: Engine
 ) -> Floats:
     """Ask for the whole guess at once."""
     behind = wanted & (forecast.gaps > 0)
@@ -96,10 +96,24 @@ def _fewest_rounds(
         rows = np.maximum(1.08 * forecast.rows, least * depths)
     else:
         # Falling just short costs a round trip: the slower that is, the further to overshoot.
-        overshoot = 0.05 + 0.1 * np.minimum(np.array(round_trips) / _SLOW_ROUND_TRIP, 1)
+        round_trips = np.array([each.round_trip for each in access])
+        overshoot = 0.05 + 0.1 * np.minimum(round_trips / (2 * SLOW_ROUND_TRIP), 1)
         rows = forecast.rows + overshoot * (depths + forecast.rows)
     # Lists that agree show the missing objects sooner than their costs suggest, and lists that
     # disagree must be read far.
-    growth = 1.5 if forecast.agreeing else 64 if forecast.disagreeing else 16
-    rows = np.maximum(np.where(behind, np.fmin(rows, growth * depths), depths / 2), _SMALLEST_PAGE)
-    return rows * behind if engine.growing and behind.any() else rows
+    slow = np.array([each.slow for each in access])
+    growth = np.where(slow, 16, 1.5) if forecast.agreeing else 64 if forecast.disagreeing else 16
+    rows = np.where(behind, np.fmin(rows, most_rows(growth * depths, access)), depths / 2)
+    rows = np.maximum(rows, _SMALLEST_PAGE)
+    if engine.growing and behind.any():
+        rows *= behind
+    # While one list takes several round trips, a little of the others costs no time.
+    if (slow & wanted & (rows > [each.rows_at_once for each in access])).any():
+        rows = np.maximum(rows, _SHARE_OF_THE_DEEPEST * (depths + rows * wanted).max() - depths)
+    return rows
+
+
+def most_rows(rows: Floats, access: Sequence[Access]) -> Floats:
+    """Raises a cap that fills a slow list's connections, so that they stay full during a check."""
+    at_once = np.array([each.rows_at_once * each.slow for each in access])
+    return np.where(rows >= 0.9 * at_once, np.maximum(rows, 4 * at_once), rows)
