@@ -36,16 +36,22 @@ function askForToken() {
   find("#token").focus();
 }
 
+function goToAnswer() {
+  openForm(false);
+  find("#answer").focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
 /** What the buttons in an answer do. Each may vanish once pressed, so the focus moves on. */
 const actions = {
   chooseShowing(name) {
     chooseShowing(name);
-    find("#answer").focus();
+    goToAnswer();
   },
   turnTo(offset) {
     question.offset = offset ? String(offset) : "";
     history.pushState(null, "", writeLink(question));
-    find("#answer").focus();
+    goToAnswer();
     ask();
   },
 };
@@ -138,8 +144,7 @@ function askWhatMatters() {
   showOpening(catalogue, (chosen) => {
     history.pushState(null, "", writeLink(chosen));
     openAddress();
-    find("#answer").focus({ preventScroll: true });
-    scrollTo(0, 0);
+    goToAnswer();
   });
 }
 
@@ -188,10 +193,6 @@ find("#sign-in").addEventListener("submit", (event) => {
   start();
 });
 find("#retry").addEventListener("click", () => ask());
-find("#skip").addEventListener("click", () => {
-  openForm(false);
-  find("#answer").focus({ preventScroll: true });
-  scrollTo(0, 0);
-});
+find("#skip").addEventListener("click", goToAnswer);
 find("#explain-method").addEventListener("click", () => find("#method").showModal());
 start();

@@ -112,7 +112,8 @@ function draw(width, rows, [across, up]) {
   const points = rows
     .toSorted((a, b) => !a.colour - !b.colour || a.nearMiss - b.nearMiss)
     .map((row) => ({ row, x: toX(across.of(row)), y: toY(up.of(row)) }));
-  const radius = rows.length > 300 ? 2.5 : rows.length > 40 ? 4 : 6;
+  const contenders = rows.filter((row) => !row.nearMiss).length;
+  const radius = contenders > 300 ? 2.5 : contenders > 40 ? 4 : 6;
 
   return svg(
     "svg",

@@ -72,7 +72,7 @@ function effort({ result, query }, lists) {
   if (lists.every(({ depth, total }) => depth === total && total < SHORT_LIST))
     return `${sentence} The saving shows on longer lists.`;
   if (query.explain && result.status === "exact")
-    return `${sentence} Rows read for explanations count too.`;
+    return `${sentence} The explanations’ rows count too.`;
   return sentence;
 }
 

@@ -56,10 +56,11 @@ function emptyVerdict({ query, offset }) {
 function pageVerdict({ result, offset, query, k, centreName }) {
   const [first, last] = [offset + 1, offset + result.items.length].map(exact);
   const what = query.k ? `What could be in ${top(k)}` : "Everything";
-  const weights = centreName === "the middle" ? "the middle of the weights you allow" : centreName;
+  const weights =
+    centreName === "the middle" ? "the middle of the weights you allow" : "your weights";
   return [
     first === last ? `Place ${first}` : `Places ${first} to ${last}`,
-    `${what}, ranked at ${weights}.`,
+    `${what}, ranked by ${weights}.`,
   ];
 }
 
