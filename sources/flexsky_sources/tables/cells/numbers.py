@@ -46,6 +46,7 @@ class WrittenNumbers:
         known = {key: read for key in around.drop_nulls().unique() if (read := read_surround(key))}
         self._signs = _look_up(around, {key: read.sign for key, read in known.items()})
         self._units = _look_up(around, {key: read.unit for key, read in known.items()})
+        self._distinct_units = {read.unit for read in known.values()}
         self._fits = {
             mark: self._digits.str.contains(style) & self._units.is_not_null()
             for mark, style in STYLES.items()
@@ -66,7 +67,7 @@ class WrittenNumbers:
 
     def unit(self) -> str:
         """The unit of a column that `plain` has accepted."""
-        return max(self._units.drop_nulls().unique(), default="")
+        return max(self._distinct_units, default="")
 
     def bare_commas(self) -> pl.Series:
         """The cells whose decimal comma could as well join two numbers, as in 2,4 or 600,3000.
@@ -74,6 +75,8 @@ class WrittenNumbers:
         There are none if some cell could not be such a pair, as 0,05, 1.234,5 and 2,4 € cannot.
         """
         proving = self._proves("comma")
+        if self.unit() or not proving.any():
+            return proving & False
         bare = proving & self._cells.str.contains("^[0-9]+,[1-9][0-9]*$")
         return bare & bool((bare == proving).all())
 
@@ -94,7 +97,7 @@ class WrittenNumbers:
         refuse(cells.is_not_null() & ~self._valid, cells, problem)
         self._check_units()
         digits = self._digits.str.replace_many(TO_PLAIN[self.mark(flag, settle)])
-        if (self._units == "%").any():
+        if "%" in self._distinct_units:
             exponents = digits.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0) - 2
             digits = digits.str.replace("[eE].*", "") + "e" + exponents.cast(pl.String)
         plain = self._signs + digits
@@ -125,9 +128,11 @@ class WrittenNumbers:
 
     def _check_units(self) -> None:
         # A bare number beside prices is a price. Beside 5k or 5% it is anyone's guess, unless 0.
+        if len(self._distinct_units) < 2:
+            return
         units = self._units
         counted = units.is_not_null() & ((units != "") | self._digits.str.contains("[1-9]"))
-        if any(map(is_currency, units.drop_nulls().unique())):
+        if any(map(is_currency, self._distinct_units)):
             counted &= units != ""
         used = units.filter(counted)
         if used.n_unique() > 1:
