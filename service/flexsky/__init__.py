@@ -1,7 +1,8 @@
 """Exact flexible skylines over remote ranked lists.
 
-`ndk` answers for a table in memory, `Client` and `AsyncClient` ask a server, and `Coordinator`
-reads your own page generators. Each name is imported on first use, so this import costs nothing.
+`ndk` answers for a table in memory, `fuse` and `afuse` merge the hits of your retrievers, `Client`
+and `AsyncClient` ask a server, and `Coordinator` reads your own page generators. Each name is
+imported on first use, so this import costs nothing.
 """
 
 from importlib import import_module
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from flexsky.errors import FlexskyError, QueryError, ServerError, SourceError
     from flexsky.library.client import AsyncClient, Client, SourceInfo
     from flexsky.library.frames import TableResult, ndk
+    from flexsky.library.fusion.retrievers import FusionOptions, afuse, fuse
     from flexsky.library.generators import Coordinator, RankedList
     from flexsky.library.keywords import ListSpec, QueryOptions
     from flexsky.results import (
@@ -33,6 +35,7 @@ __all__ = [
     "Coordinator",
     "Event",
     "FlexskyError",
+    "FusionOptions",
     "Item",
     "ListInfo",
     "ListSpec",
@@ -49,6 +52,8 @@ __all__ = [
     "SourceStats",
     "Stats",
     "TableResult",
+    "afuse",
+    "fuse",
     "ndk",
 ]
 
@@ -57,6 +62,7 @@ _HOMES = {
     "library.generators": "Coordinator RankedList",
     "errors": "FlexskyError QueryError ServerError SourceError",
     "library.frames": "TableResult ndk",
+    "library.fusion.retrievers": "FusionOptions afuse fuse",
     "library.keywords": "ListSpec QueryOptions",
     "results": "Confirmed Event Item ListInfo Notice Progress RegionInfo Result SourceStats Stats",
 }

@@ -20,8 +20,8 @@ def loaded_by(code):
 
 
 def test_the_public_names_are_these():
-    entry_points = {"ndk", "Client", "AsyncClient", "Coordinator"}
-    arguments = {"RankedList", "ListSpec", "QueryOptions"}
+    entry_points = {"ndk", "fuse", "afuse", "Client", "AsyncClient", "Coordinator"}
+    arguments = {"RankedList", "ListSpec", "QueryOptions", "FusionOptions"}
     events = {"Event", "Progress", "Confirmed", "Result", "TableResult"}
     parts = {"Item", "Notice", "Stats", "SourceStats", "ListInfo", "RegionInfo", "SourceInfo"}
     errors = {"FlexskyError", "QueryError", "SourceError", "ServerError"}
@@ -52,6 +52,7 @@ def test_keywords_mirror_the_query_document():
         ("import flexsky", {"httpx", "numpy", "polars", "pydantic", "asyncio"}),
         ("from flexsky import Client", {"numpy", "polars"}),
         ("from flexsky import Coordinator", {"httpx", "polars"}),
+        ("from flexsky import fuse", {"httpx", "polars"}),
         (
             "import flexsky; flexsky.ndk({'a': [1, 2]}, minimize='a')",
             {"httpx", "pandas", "pyarrow"},
@@ -76,6 +77,10 @@ def test_a_users_type_checker_sees_through_the_lazy_imports(tmp_path):
         "client.query(['a'], spred=0.1)",
         "client.query(['a'], strategy='fast')",
         "flexsky.nkd",
+        "def search(text: str, limit: int) -> list[tuple[str, float]]: return []",
+        "async def nearest(text: str, limit: int) -> list[int]: return []",
+        "hits: list[str] = flexsky.fuse({'a': search, 'b': nearest}, 'text', k=3, spread=0.1).ids",
+        "flexsky.fuse({'a': search}, 'text', window=50)",
     ]
     (tmp_path / "use.py").write_text("\n".join(lines))
     # Checking the libraries underneath takes a minute, and says nothing about these lines.
@@ -87,4 +92,4 @@ def test_a_users_type_checker_sees_through_the_lazy_imports(tmp_path):
     check = [sys.executable, "-m", "mypy", "--strict", "--no-incremental", "use.py"]
     report = subprocess.run(check, cwd=tmp_path, capture_output=True, text=True).stdout
     faulted = {line.split(":")[1] for line in report.splitlines() if ": error:" in line}
-    assert faulted == {"5", "6", "7"}, report
+    assert faulted == {"5", "6", "7", "11"}, report

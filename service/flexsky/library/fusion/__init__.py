@@ -1,0 +1,1 @@
+"""Rank fusion: of the caller's own retrievers, and of TREC runs."""
