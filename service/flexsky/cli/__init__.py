@@ -10,7 +10,7 @@ from flexsky.cli.terminal import plain
 from flexsky.errors import FlexskyError, suggest
 from flexsky_sources.errors import DataError
 
-_COMMANDS = ["demo", "query", "serve", "source", "check"]
+_COMMANDS = ["demo", "query", "fuse", "serve", "source", "check"]
 
 
 class _LazyGroup(click.Group):
