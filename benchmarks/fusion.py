@@ -1,127 +1,145 @@
-"""Rank fusion of TREC runs: flexsky checked against ranx, and beside fusion within a window."""
+"""Fusion of TREC runs: `flexsky fuse` against ranx, and `flexsky.fuse` against a window."""
 
 import argparse
 import gzip
+import math
 import statistics
+import subprocess
+import sys
 import tempfile
+import time
 from collections import defaultdict
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import ranx
 
 import flexsky
 from benchmarks.report import publish, table
-from tests.sources.fusion import fuse, ranking, top_with_ties, write_runs
-from tests.support.servers import run_flexsky
+from tests.fusion.exhaustive import first, reciprocal_ranks
+from tests.sources.fusion import ranking, write_runs
+from tests.support.servers import FLEXSKY
 
 K = 10
+DEPTHS = (K, 1000)
 WINDOWS = (10, 50, 100)
 SPREAD = 0.3
 
+RANX = """
+import sys, ranx
+*paths, output = sys.argv[1:]
+runs = [ranx.Run.from_file(path, "gz" if path.endswith(".gz") else "trec") for path in paths]
+ranx.fuse(runs, norm=None, method="rrf").save(output, "trec")
+"""
 
-def read_rankings(path):
-    """{qid: documents, best first}, read without flexsky's own reader."""
+
+def read_scores(path):
+    """{qid: {document: score}} in file order, read without flexsky's own reader."""
     scores = defaultdict(dict)
     with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8") as lines:
         for qid, _, document, _, score, _ in filter(None, map(str.split, lines)):
             scores[qid][document] = float(score)
-    return {qid: ranking(scored) for qid, scored in scores.items()}
+    return scores
 
 
-def ranx_tops(queries):
+def ranx_scores(queries):
     """ranx orders tied scores as it likes, so it is given scores that spell out the positions."""
-    runs = [
-        ranx.Run(
-            {
-                qid: {document: -float(place) for place, document in enumerate(documents)}
-                for qid, documents in zip(queries, run, strict=True)
-            }
-        )
-        for run in zip(*queries.values(), strict=True)
-    ]
-    tops = {}
-    for qid, scores in ranx.fuse(runs, norm=None, method="rrf").to_dict().items():
-        least = sorted(scores.values())[-K:][0]
-        tops[qid] = {document for document, score in scores.items() if score >= least - 1e-15}
-    return tops
-
-
-@contextmanager
-def coordinator_over(paths, folder):
-    with ExitStack() as servers:
-        config = ""
-        for number, path in enumerate(paths):
-            url, _ = servers.enter_context(run_flexsky("source", path))
-            config += f'[sources.run{number}]\nurl = "{url}/lists/score"\n'
-            config += 'scale = "rank"\nparams = { qid = "" }\n'
-        (folder / "flexsky.toml").write_text(config)
-        url, _ = servers.enter_context(run_flexsky("serve", "--config", folder / "flexsky.toml"))
-        yield servers.enter_context(flexsky.Client(url))
-
-
-def ask_all(client, queries, **options):
-    results = {}
+    runs = defaultdict(dict)
     for qid, rankings in queries.items():
-        lists = [{"name": f"run{n}", "params": {"qid": qid}} for n in range(len(rankings))]
-        results[qid] = client.query(lists, k=K, **options)
-        assert results[qid].status == "exact"
-    return results
+        for name, documents in rankings.items():
+            runs[name][qid] = {document: -float(at) for at, document in enumerate(documents)}
+    return ranx.fuse([ranx.Run(run) for run in runs.values()], norm=None, method="rrf").to_dict()
 
 
-def first_k(rankings):
-    fused = fuse(rankings)
-    return sorted(fused, key=lambda document: (-fused[document], document))[:K]
+def check(output, queries, expected, k):
+    """The run opens in ranx, has the exact order, and has ranx's scores."""
+    opened, written = ranx.Run.from_file(str(output), "trec").to_dict(), read_scores(output)
+    for qid, rankings in queries.items():
+        assert list(written[qid]) == first(reciprocal_ranks(rankings), k), qid
+        for document, score in opened[qid].items():
+            assert math.isclose(score, expected[qid][document], rel_tol=1e-15), (qid, document)
+
+
+def seconds(command, repeats):
+    """The median, after one run that fills the caches, Numba's compiled code among them."""
+    times = []
+    for _ in range(repeats + 1):
+        started = time.perf_counter()
+        subprocess.run(command, check=True, capture_output=True)
+        times.append(time.perf_counter() - started)
+    return statistics.median(times[1:])
+
+
+def speed_table(paths, queries, output, repeats):
+    expected = ranx_scores(queries)
+    theirs = seconds([sys.executable, "-c", RANX, *paths, output], repeats)
+    rows = [["ranx, whole lists", f"{theirs:.2f}", ""]]
+    for k in (*DEPTHS, max(map(len, expected.values()))):
+        ours = seconds([*FLEXSKY, "fuse", *paths, "-k", str(k), "-o", output], repeats)
+        check(output, queries, expected, k)
+        label = f"`flexsky fuse -k {k}`" + ("" if k in DEPTHS else ", whole lists")
+        rows.append([label, f"{ours:.2f}", f"{theirs / ours:.1f}× as fast"])
+    return table(["From start to finish", "Seconds", "Against ranx"], rows)
 
 
 def window_row(queries, window):
-    changed = reordered = rows = 0
+    changed = reordered = hits = 0
     for rankings in queries.values():
-        windows = [documents[:window] for documents in rankings]
-        exact, within = first_k(rankings), first_k(windows)
+        windows = {name: documents[:window] for name, documents in rankings.items()}
+        exact, within = first(reciprocal_ranks(rankings), K), first(reciprocal_ranks(windows), K)
         changed += set(within) != set(exact)
         reordered += within != exact
-        rows += sum(map(len, windows))
-    return [window, changed, reordered, f"{rows / len(queries):,.0f}"]
+        hits += sum(map(len, windows.values()))
+    calls = len(next(iter(queries.values())))
+    return [f"A window of {window}", changed, reordered, f"{hits / len(queries):,.0f}", calls]
 
 
-def reading_row(label, results):
-    rows = [result.stats.rows for result in results.values()]
-    rounds = statistics.mean(result.stats.rounds for result in results.values())
-    figures = statistics.median(rows), statistics.mean(rows), max(rows)
-    return [label, *(f"{figure:,.0f}" for figure in figures), f"{rounds:.1f}"]
+def replay(rankings, **options):
+    """Fuse retrievers that give these rankings. Returns the result and each reply's length."""
+    replies = []
+
+    def retriever(documents):
+        def retrieve(query, limit):
+            replies.append(min(limit, len(documents)))
+            return documents[:limit]
+
+        return retrieve
+
+    retrievers = {name: retriever(documents) for name, documents in rankings.items()}
+    return flexsky.fuse(retrievers, "", k=K, **options), replies
 
 
-def measure(paths, folder):
-    runs = [read_rankings(path) for path in paths]
-    queries = {qid: [run[qid] for run in runs] for qid in runs[0] if all(qid in r for r in runs)}
-    expected = {qid: top_with_ties(fuse(rankings), K) for qid, rankings in queries.items()}
-    assert ranx_tops(queries) == expected
-    with coordinator_over(paths, folder) as client:
-        readings = {
-            "`page_size` 10": ask_all(client, queries, spread=0, page_size=10),
-            "No `page_size`": ask_all(client, queries, spread=0),
-        }
-        flexible = ask_all(client, queries, spread=SPREAD)
-    for qid, top in expected.items():
-        assert all(set(results[qid].ids) == top for results in readings.values()), qid
-        assert set(flexible[qid].ids) >= top, qid
+def proof_row(queries):
+    changed = reordered = 0
+    hits, calls = [], []
+    for rankings in queries.values():
+        result, replies = replay(rankings)
+        exact = first(reciprocal_ranks(rankings), K)
+        changed += set(result.ids) != set(exact)
+        reordered += result.ids != exact
+        hits.append(sum(replies))
+        calls.append(len(replies))
+    returned = f"{statistics.mean(hits):,.0f} (median {statistics.median(hits):,.0f})"
+    return ["`flexsky.fuse`", changed, reordered, returned, f"{statistics.mean(calls):.1f}"]
 
-    whole = statistics.mean(sum(map(len, rankings)) for rankings in queries.values())
-    hits = statistics.mean(len(result.ids) for result in flexible.values())
+
+def measure(paths, folder, repeats):
+    runs = {str(path): read_scores(path) for path in paths}
+    qids = list(runs[str(paths[0])])
+    if any(set(run) != set(qids) for run in runs.values()):
+        raise SystemExit("ranx fuses only runs that have the same queries")
+    queries = {qid: {name: ranking(run[qid]) for name, run in runs.items()} for qid in qids}
+    whole = statistics.mean(sum(map(len, each.values())) for each in queries.values())
     windows = table(
-        ["Window", "Queries with other hits", "With other hits or order", "Rows read"],
-        [window_row(queries, window) for window in WINDOWS],
+        [f"Top {K}", "Queries with wrong hits", "Wrong hits or order", "Hits fetched", "Calls"],
+        [*(window_row(queries, window) for window in WINDOWS), proof_row(queries)],
     )
-    reads = table(
-        ["flexsky", "Rows read, median", "Mean", "Most", "Rounds, mean"],
-        [reading_row(label, results) for label, results in readings.items()],
-    )
+    flexible = statistics.mean(len(replay(each, spread=SPREAD)[0].ids) for each in queries.values())
     return (
-        f"{' and '.join(f'`{path.name}`' for path in paths)} share {len(queries)} queries, with "
-        f"{whole:,.0f} rows a query in all.\n\n{windows}\n\nflexsky's top {K} has the same hits as "
-        f"ranx's fusion of the whole lists in all {len(queries)} queries.\n\n{reads}\n\n"
-        f"With a spread of {SPREAD}, an answer holds {hits:.1f} hits on average."
+        f"{' and '.join(f'`{path.name}`' for path in paths)} have {len(queries)} queries, with "
+        f"{whole:,.0f} hits a query in all. Every score that `flexsky fuse` writes equals ranx's, "
+        f"and the order is that of rational arithmetic.\n\n"
+        f"{speed_table(paths, queries, folder / 'fused.run', repeats)}\n\n{windows}\n\n"
+        f"With a spread of {SPREAD}, an answer holds {flexible:.1f} hits on average."
     )
 
 
@@ -130,13 +148,15 @@ def main():
     parser.add_argument(
         "runs", nargs="*", type=Path, help="two or more; without any, made-up runs are only printed"
     )
-    paths = parser.parse_args().runs
-    if len(paths) == 1:
+    parser.add_argument("--repeats", type=int, default=3, help="timings of each command")
+    options = parser.parse_args()
+    if len(options.runs) == 1:
         parser.error("fusion takes two or more runs")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        report = measure(paths or [*write_runs(folder, queries=20, depth=1000)], folder)
-    if paths:
+        paths = options.runs or [*write_runs(folder, queries=20, depth=1000)]
+        report = measure(paths, folder, options.repeats)
+    if options.runs:
         publish("docs/performance.md", "fusion", report)
     else:
         print(report)
