@@ -5,6 +5,7 @@ import signal
 import socket
 import threading
 import time
+from contextlib import closing
 
 import pytest
 
@@ -26,18 +27,22 @@ def interrupt():
     signal.signal(signal.SIGINT, previous)
 
 
-def test_an_interrupt_cancels_the_work_in_process(interrupt):
+@pytest.mark.parametrize("under_a_loop", [False, True])
+def test_an_interrupt_cancels_the_work_in_process(interrupt, under_a_loop):
     cancelled = []
 
     async def slow():
-        interrupt()
+        threading.Thread(target=interrupt).start()
         try:
             await asyncio.sleep(20)
         except asyncio.CancelledError:
             cancelled.append(True)
 
-    with pytest.raises(KeyboardInterrupt):
+    async def notebook_cell():
         wait_for(slow())
+
+    with pytest.raises(KeyboardInterrupt), closing(asyncio.new_event_loop()) as loop:
+        loop.run_until_complete(notebook_cell()) if under_a_loop else wait_for(slow())
     assert cancelled
 
 
