@@ -1,86 +1,84 @@
 """Discarding rows before the lists are built never changes the answer."""
 
-import random
-
 import numpy as np
 import pytest
 
 from flexsky import ndk
-from flexsky.library import frames
-from flexsky.library.frames.screen import contenders
-from flexsky.library.keywords import build_query
-from flexsky.weights.region import build_region
-from tests.support import oracle
+from flexsky.library.questions import screen, sieve
+from flexsky.library.questions.sieve import Line
+from tests.library.table_cases import from_the_definition, random_case
 
 
-def random_case(seed):
-    rng = random.Random(seed)
-    rows, gaps = rng.choice([1, 5, 30, 60]), rng.choice([0, 0, 0.1, 0.5])
-    table = {}
-    for name in "abc"[: rng.randint(1, 3)]:
-        levels, shift = rng.choice([1, 3, 10, 100]), rng.choice([0, 0, 0, 2**60])
-        cells = [rng.randrange(levels) - 2 for _ in range(rows)]
-        cells = [cell + shift if shift else cell / 10 for cell in cells]
-        table[name] = [None if rng.random() < gaps else cell for cell in cells]
-    orders = {name: rng.choice(["asc", "desc"]) for name in table}
-    options = {
-        "k": rng.choice([1, 1, 2, 4]),
-        "weights": {name: rng.randint(1, 3) for name in table},
-        "spread": rng.choice([0, 0.3, "full"]),
-        "scale": rng.choice(["range", "range", "raw", "rank"]),
-        "missing": rng.choice(["worst", "exclude"]),
-    }
-    return table, orders, options
+@pytest.fixture
+def small_tables_are_screened(monkeypatch):
+    monkeypatch.setattr(screen, "FEW_ROWS", 0)
+    monkeypatch.setattr(sieve, "_FEW", 0)
 
 
-def run(table, orders, options):
-    minimize = [name for name in table if orders[name] == "asc"]
-    return ndk(table, minimize=minimize, maximize=table.keys() - minimize, **options)
+def check(seed):
+    table, keywords = random_case(seed)
+    result, expected = ndk(table, **keywords), from_the_definition(table, keywords)
+    answers = result.groups if "group" in keywords else {None: result} if expected else {}
+    shape = list if "limit" in keywords else set
+    assert result.status == "exact", seed
+    assert {group: shape(each.ids) for group, each in answers.items()} == expected, seed
+    assert len(result.items) == sum(map(len, expected.values())), seed
+    return result
 
 
-def from_the_definition(table, orders, options):
-    lists = []
-    for name, cells in table.items():
-        rows = [(row, cell) for row, cell in enumerate(cells, 1) if cell is not None]
-        rows.sort(key=lambda pair: pair[1], reverse=orders[name] == "desc")
-        bounds = (rows[0][1], rows[-1][1]) if rows else None
-        lists.append(oracle.list_costs(rows, orders[name], options["scale"], bounds))
-    query = build_query(list(table), options)
-    region = build_region(
-        list(table), weights=query.weights, spread=query.spread, constraints=[], max_corners=100
-    )
-    return oracle.nd_k(oracle.join(lists, options["missing"]), region.corners, options["k"])
+def test_ndk_agrees_with_the_definition(small_tables_are_screened):
+    assert sum(check(seed).screened_out > 0 for seed in range(200)) > 60
 
 
-def test_ndk_agrees_with_the_definition():
-    screened = 0
-    for seed in range(200):
-        case = random_case(seed)
-        result = run(*case)
-        assert set(result.ids) == from_the_definition(*case), seed
-        screened += result.screened_out > 0
-    assert screened > 40
-
-
-def test_scores_ranges_and_explanations_are_those_of_the_whole_table(monkeypatch):
-    cases = [random_case(seed) for seed in range(30)]
-    cases = [(table, orders, options | {"explain": True}) for table, orders, options in cases]
-    screened = [run(*case) for case in cases]
-    monkeypatch.setattr(frames, "contenders", lambda costs, k: np.arange(len(costs[0])))
-    for case, result in zip(cases, screened, strict=True):
-        whole = run(*case)
+def test_scores_ranges_pages_and_explanations_are_those_of_the_whole_table(
+    small_tables_are_screened, monkeypatch
+):
+    cases = [random_case(seed) for seed in range(1000, 1040)]
+    cases = [(table, keywords | {"explain": True}) for table, keywords in cases]
+    screened = [ndk(table, **keywords) for table, keywords in cases]
+    monkeypatch.setattr(screen, "FEW_ROWS", 10**9)
+    for (table, keywords), result in zip(cases, screened, strict=True):
+        whole = ndk(table, **keywords)
         assert (result.items, result.lists) == (whole.items, whole.lists)
+        assert (result.region, result.next_offset) == (whole.region, whole.next_offset)
 
 
-@pytest.mark.parametrize(("dims", "k"), [(1, 1), (2, 1), (2, 7), (2, 300), (3, 2), (5, 1)])
-def test_only_rows_that_k_others_beat_strictly_are_discarded(dims, k):
-    costs = np.random.default_rng(k).integers(0, 200, (dims, 9_000)).astype(float)
-    discarded = np.ones(costs.shape[1], dtype=bool)
-    discarded[contenders(list(costs), k)] = False
-    assert discarded.mean() > 0.5
-    kept = costs[:, ~discarded]
-    for row in costs.T[discarded]:
-        assert (kept < row[:, None]).all(axis=0).sum() >= k
+@pytest.mark.parametrize("step", [sieve.outside_a_corner, sieve.past_the_pivots, sieve.unbeaten])
+@pytest.mark.parametrize(("dims", "k"), [(1, 1), (2, 1), (2, 7), (2, 200), (3, 2), (4, 1)])
+def test_only_points_that_k_others_are_below_are_discarded(step, dims, k):
+    points = np.random.default_rng(k).integers(0, 200, (dims, 5_000)).astype(float)
+    lines = [Line(points[0], 2.0), *(Line(entries, None) for entries in points[1:])]
+    discarded = np.ones(points.shape[1], dtype=bool)
+    discarded[step(lines, k)] = False
+    assert discarded.mean() > 0.3
+    kept = points[:, ~discarded]
+    kept[0] += 3
+    for point in points.T[discarded]:
+        assert (kept <= point[:, None]).all(axis=0).sum() >= k
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"range": {"a": (500, 600), "b": (500, 600)}},
+        {"weights": {"a": 0}, "range": {"b": (500, 600)}},
+        {"log": ["a", "b"], "range": {"a": (1, 1e50), "b": (1, 1e50)}},
+    ],
+    ids=["flat curves", "flat, and no weight", "costs that round alike"],
+)
+def test_better_values_that_cost_the_same_discard_nothing(keywords):
+    values = 100 + np.arange(200) * 1e-13
+    assert len(ndk({"a": values, "b": values}, minimize=["a", "b"], k=1, **keywords).ids) == 200
+
+
+@pytest.mark.parametrize("size", [1e-320, 1e-300, 1e300, 1.7e308])
+def test_the_ends_of_the_floats_are_screened_rightly(size, monkeypatch, recwarn):
+    table = np.random.default_rng(0).uniform(-1, 1, (600, 2)) * size
+    questions = [{"k": 2, "scale": "raw"}, {"k": 1, "spread": 0.1}]
+    screened = [ndk(table, minimize=[0, 1], **each).ids for each in questions]
+    assert not recwarn
+    monkeypatch.setattr(screen, "FEW_ROWS", 10**9)
+    assert screened == [ndk(table, minimize=[0, 1], **each).ids for each in questions]
 
 
 def test_stats_count_the_rows_that_were_kept():
@@ -92,3 +90,10 @@ def test_stats_count_the_rows_that_were_kept():
         5_000 - result.screened_out
     ] * 2
     assert ndk(table[:200], minimize=[0, 1], k=1, scale="rank").screened_out == 0
+
+
+@pytest.mark.parametrize("keywords", [{"k": 5, "spread": 0.05}, {"k": 1, "log": range(5)}])
+def test_the_corners_and_the_costs_discard_what_the_values_cannot(keywords):
+    table = np.random.default_rng(0).integers(1, 30, (5_000, 5))
+    result = ndk(table, minimize=range(5), **keywords)
+    assert 5_000 - result.screened_out <= max(2 * len(result.items), screen.FEW_ROWS)

@@ -1,52 +1,31 @@
 """`ndk`: the flexible skyline of a table in memory."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal, TypeVar
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from flexsky.coordinator.limits import LOCAL_LIMITS
-from flexsky.coordinator.run import answer
-from flexsky.errors import QueryError
-from flexsky.fetching.memory import column_source
 from flexsky.library.blocking import wait_for
-from flexsky.library.frames.cells import Numbers, read_labels, read_numbers
-from flexsky.library.frames.frame import Frame, lengths, take
-from flexsky.library.frames.screen import contenders
-from flexsky.library.keywords import Amount, ListSpec, build_query
-from flexsky.query import Query
-from flexsky.results import Result
-from flexsky.vocabulary import Missing, Operator, Order, Scale
-from flexsky_sources.backends.memory import MemoryList, SharedColumns
+from flexsky.library.frames.arguments import (
+    by_name,
+    conditions,
+    for_each,
+    names,
+    read_criteria,
+    read_weights,
+)
+from flexsky.library.frames.frame import Frame
+from flexsky.library.frames.result import Origin, TableResult
+from flexsky.library.keywords import Amount
+from flexsky.library.questions.asking import Found, Inquiry
+from flexsky.library.questions.merging import merged
+from flexsky.library.questions.question import Question, Shapes
+from flexsky.results import FrameLibrary
+from flexsky.vocabulary import Missing, Operator, Scale, Strategy, Ties
 
-T = TypeVar("T")
-Names = str | int | Iterable[str | int]
+__all__ = ["TableResult", "ndk"]
 
-_ARGUMENT = {"asc": "minimize", "desc": "maximize"}
-
-
-@dataclass(frozen=True, slots=True)
-class TableResult(Result):
-    """A `Result` that knows where its items stand in the table.
-
-    `indices` counts from 0, in the order of `items`. Of the table's `table_rows`, `screened_out`
-    were discarded before the lists were built; the counts in `stats` are about the rest.
-    """
-
-    indices: list[int] = field(kw_only=True)
-    table_rows: int = field(kw_only=True)
-    screened_out: int = field(kw_only=True)
-
-    def select(self, table: T) -> T:
-        """The results' rows, best first, from the table or from anything that lines up with it."""
-        if others := lengths(table) - {self.table_rows}:
-            raise QueryError(
-                f"This result is about a table of {self.table_rows:,} rows, not {min(others):,}."
-            )
-        return take(table, self.indices)
+Names = Hashable | Iterable[Hashable]
 
 
 def ndk(
@@ -54,99 +33,145 @@ def ndk(
     *,
     minimize: Names = (),
     maximize: Names = (),
-    id: str | int | None = None,
-    k: int = 10,
-    weights: Mapping[str, Amount] | Mapping[int, Amount] | None = None,
+    grades: Mapping[Any, Iterable[Hashable] | None] | Names = None,
+    near: Mapping[Any, object] | None = None,
+    where: str | Sequence[str] = (),
+    group: Hashable = None,
+    id: Hashable = None,
+    k: int | None = None,
+    weights: Mapping[Any, Amount] | Sequence[Amount] | None = None,
     spread: Amount | Literal["full"] | None = None,
+    size: int | None = None,
     constraints: Sequence[str] = (),
+    limit: int | None = None,
+    offset: int = 0,
     scale: Scale = "range",
+    range: Mapping[Any, Sequence[object]] | None = None,
+    curve: Mapping[Any, Sequence[Sequence[object]]] | None = None,
+    power: Mapping[Any, Amount] | Amount | None = None,
+    log: Names = (),
+    rank_constant: Mapping[Any, int] | int | None = None,
+    ties: Mapping[Any, Ties] | Ties | None = None,
     missing: Missing = "worst",
     explain: bool = False,
     operator: Operator = "nd",
+    strategy: Strategy = "adaptive",
+    lookups: bool = True,
 ) -> TableResult:
-    """The rows of `table` that fewer than `k` others F-dominate.
+    """The rows of a table that fewer than `k` others F-dominate.
 
-    `table` is a pandas, Polars or Arrow table, a NumPy array, or a dict of columns. `minimize` and
-    `maximize` name the columns where less and where more is better. Without an `id` column, a
-    row's id is its number from 1. With neither `weights` nor `spread`, all weights are allowed,
-    so `k=1` gives the skyline.
+    With no `weights`, `spread`, `size` or `constraints`, all weights are allowed, so `k=1` gives
+    the skyline. Scales and positions span the whole table, whatever `where` and `group` say.
+    It works under a running event loop, such as a notebook's, and in a forked process.
+
+    Args:
+        table: A pandas or Polars `DataFrame`, an Arrow table, a 2-D or structured NumPy array, or
+            a dict of columns. A dict's pandas Series are joined by their indexes, as pandas would.
+            A 2-D array's columns are named 0, 1 and so on.
+        minimize: The column or columns where less is better. A tuple is one name if the table has
+            such a column. An ordered category is ranked by its order, in even steps.
+        maximize: Those where more is better.
+        grades: Text columns that count, each with its values from worst to best, as in
+            `{"cut": ["Fair", "Good", "Ideal"]}`. A value that is not named is an error.
+        near: Columns that count by their distance from an ideal value, as in `{"depth": 61.5}`.
+        where: Conditions on any columns, such as `"carat >= 1.5"` or `"cut in ('Ideal', 'Good')"`.
+            A row that fails one, or has no value for it, takes no part.
+        group: A column, for each of whose values there is an answer. See `TableResult.groups`.
+        id: A column of ids, distinct within each group. By default, row numbers from 1.
+        k: Keep the rows that fewer than k others F-dominate. By default 10, or `offset + limit`
+            for a page, or 1 with a `size`.
+        weights: Relative weights by column. An unnamed column weighs 1. A list stands in the
+            order of the columns, if one argument names them all or the table has them in the order
+            `minimize`, `maximize`, `grades`, `near`.
+        spread: How far each weight may be off: 0.1 is ±10%, and `"full"` allows all weights.
+        size: In place of `spread`: use the widest one whose answer has at most this many rows.
+        constraints: Linear rules for the weights, such as `"price >= 2*stars"`.
+        limit: Give one page of this many rows, in a proven order.
+        offset: How many rows come before the page.
+        scale: How values become costs: `"range"`, `"raw"`, `"log"` or `"rank"`.
+        range: By column, `(lowest, highest)`. Costs run from 0 to 1 between them, and are flat
+            beyond them.
+        curve: By column, `(value, cost)` points of rising value, joined by straight lines.
+        power: Raises costs, of all columns or by column. Above 1, one bad value is harder to make
+            up for.
+        log: The column or columns to scale by their logarithms.
+        rank_constant: The c of the `rank` scale, for all columns or by column. By default 60.
+        ties: On the `rank` scale, whether equal values have a `"shared"` position, the default,
+            or each row its own `"position"`.
+        missing: An absent value counts as its column's `"worst"`, or `"exclude"` leaves its row
+            out.
+        explain: Say for each row how many dominate it, and which weights suit it best.
+        operator: `"po"` keeps only the rows that are in the top k for some allowed weights.
+        strategy: How the lists are read. It changes `stats`, and never the answer.
+        lookups: `False` keeps the `fsa` strategy from looking ids up. No other does so here.
+
+    Raises:
+        QueryError: An argument is wrong, or does not fit the table.
+        SourceError: A cell cannot be read. The message names its row and column.
     """
     started = time.perf_counter()
     frame = Frame(table)
-    lists = _lists(minimize, maximize)
-    if isinstance(weights, Mapping):
-        weights = {str(name): weight for name, weight in weights.items()}
-    options = {"k": k, "weights": weights, "spread": spread, "constraints": constraints}
-    options |= {"scale": scale, "missing": missing, "explain": explain, "operator": operator}
-    query = build_query(lists, options | {"complete": True})
-
-    columns = [
-        read_numbers(spec["name"], frame.column(spec["name"], _ARGUMENT[spec["order"]]))
-        for spec in lists
-    ]
-    labels = None if id is None else read_labels(str(id), frame.column(str(id), "id"))
-    count = _row_count(columns, labels)
-    rows = _rows_that_matter(columns, query)
-    ids = rows + 1 if labels is None else np.array([labels[row] for row in rows], dtype=object)
-    shared = SharedColumns(ids)
-    sources = {
-        each.name: column_source(
-            each.name, MemoryList(shared, each.exact(rows), order=spec["order"])
-        )
-        for each, spec in zip(columns, lists, strict=True)
+    shapes: Shapes = {
+        "scale": dict.fromkeys(names(frame, log), "log"),
+        "range": dict(by_name(range, "range").items()),
+        "curve": dict(by_name(curve, "curve").items()),
+        "power": for_each(power, "power"),
+        "rank_constant": for_each(rank_constant, "rank_constant"),
+        "ties": for_each(ties, "ties"),
     }
-    result = wait_for(answer(query, sources, LOCAL_LIMITS))
+    criteria = read_criteria(frame, {"asc": minimize, "desc": maximize}, grades, near, shapes)
+    lists = [each.name for each in criteria]
+    options = {
+        **({} if k is None else {"k": k}),
+        "weights": read_weights(frame, weights, lists, [minimize, maximize, grades, near]),
+        **{"spread": spread, "size": size, "constraints": constraints},
+        **{"limit": limit, "offset": offset, "scale": scale, "missing": missing},
+        **{"explain": explain, "operator": operator, "strategy": strategy, "lookups": lookups},
+        "complete": True,
+    }
+    question = Question(
+        criteria,
+        options,
+        where=conditions(where),
+        group=None if group is None else frame.resolve(str(group), "group"),
+        id=None if id is None else frame.resolve(str(id), "id"),
+    )
+    inquiry = Inquiry(frame, question, screening=True)
+    answers = wait_for(inquiry.answers())
+    whole = merged(answers)
+    inquiry.add_fields(whole)
 
-    if labels is None:
-        indices = [int(number) - 1 for number in result.ids]
-    else:
-        index_of = dict(zip(ids.tolist(), rows.tolist(), strict=True))
-        indices = [index_of[label] for label in result.ids]
+    library: FrameLibrary | None = "polars" if type(table).__module__.startswith("polars") else None
+    plain = [each.numbers for each in inquiry.measures if not each.is_derived]
+    kinds: dict[str, str] = {each.name: each.kind for each in plain if each.kind != "number"}
+    written = [each.name for each in inquiry.measures if each.is_derived]
+    origin = Origin(library, question.id, kinds, written, None)
+    groups = {
+        found.group: _table_result(frame, found, origin)
+        for found in (answers if inquiry.has_groups else ())
+    }
+    return _table_result(frame, whole, origin, groups, time.perf_counter() - started)
+
+
+def _table_result(
+    frame: Frame,
+    found: Found,
+    origin: Origin,
+    groups: dict[Any, TableResult] | None = None,
+    seconds: float | None = None,
+) -> TableResult:
+    result = found.result
     members: dict[str, Any] = {each.name: getattr(result, each.name) for each in fields(result)}
-    members["stats"] = replace(result.stats, seconds=time.perf_counter() - started)
-    return TableResult(**members, indices=indices, table_rows=count, screened_out=count - len(rows))
-
-
-def _lists(minimize: Names, maximize: Names) -> list[ListSpec]:
-    lists: dict[str, ListSpec] = {}
-    directions: dict[Order, Names] = {"asc": minimize, "desc": maximize}
-    for order, names in directions.items():
-        several = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-        for name in map(str, several):
-            if name in lists:
-                raise QueryError(f"The column {name!r} is named twice.", field=_ARGUMENT[order])
-            lists[name] = {"name": name, "order": order}
-    if not lists:
-        raise QueryError("Name a column to minimize or to maximize.", field="minimize")
-    return list(lists.values())
-
-
-def _row_count(columns: Sequence[Numbers], labels: Sequence[str] | None) -> int:
-    counts = {repr(column.name): len(column.rough) for column in columns}
-    if labels is not None:
-        counts["the id column"] = len(labels)
-    if len(set(counts.values())) > 1:
-        listed = ", ".join(f"{name} has {count:,}" for name, count in counts.items())
-        raise QueryError(f"The columns have different numbers of rows: {listed}.")
-    return len(columns[0].rough)
-
-
-def _rows_that_matter(columns: Sequence[Numbers], query: Query) -> NDArray[np.intp]:
-    if query.scale == "rank":  # every row takes up a position
-        return np.arange(len(columns[0].rough))
-    costs = [
-        column.rough if ref.order == "asc" else -column.rough
-        for column, ref in zip(columns, query.sources, strict=True)
-    ]
-    if not any(column.has_gaps for column in columns):
-        rows = contenders(costs, query.k)
-    elif query.missing == "exclude":
-        whole = np.flatnonzero(~np.isnan(costs).any(axis=0))
-        rows = whole[contenders([cost[whole] for cost in costs], query.k)]
-    else:
-        # An absent value ties with the column's worst, so the worst must not seem to beat it.
-        filled = [np.fmin(cost, np.nan_to_num(np.fmax.reduce(cost))) for cost in costs]
-        rows = contenders(filled, query.k)
-    # The extremes fix each list's range, and with it the scale and the cost of absence.
-    extremes = [row for column in columns for row in column.extremes]
-    return np.union1d(rows, np.array(extremes, dtype=np.intp))
+    if seconds is not None:
+        members["stats"] = replace(result.stats, seconds=seconds)
+    indices = found.rows[: len(result.items)]
+    if frame.index is not None:
+        origin = replace(origin, labels=frame.index[indices].tolist())
+    return TableResult(
+        **members,
+        indices=indices,
+        table_rows=len(frame),
+        screened_out=found.screened_out,
+        groups=groups or {},
+        _origin=origin,
+    )

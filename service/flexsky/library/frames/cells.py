@@ -1,7 +1,6 @@
-"""Reads a caller's column as exact numbers, or as ids."""
+"""Reads a caller's column as exact numbers, as ids, or as it is."""
 
 import datetime as dt
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -9,39 +8,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexsky.connectors.values import read_values
+from flexsky.engine.arrays import Floats
 from flexsky.errors import SourceError
-from flexsky.library.frames.frame import without_nulls
-from flexsky_sources.column import Column
+from flexsky.library.frames.libraries import without_nulls
+from flexsky.library.questions.columns import Numbers, Rows, find_repeat
+from flexsky_sources.column import Column, Kind
 
 _SHORT = 10**15  # a float restores every decimal of up to 15 digits
 _PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9, "ps": 12, "fs": 15, "as": 18}
 
 
-@dataclass(frozen=True, slots=True)
-class Numbers:
-    """A column whose exact values are `cells` / 10**`places`, worked out only where needed.
+class _CellNumbers(Numbers):
+    """Exact values are `cells` / 10**`places`."""
 
-    `rough` is NaN where a row has no value. Elsewhere, of two rows that differ in it, the one
-    with the lower `rough` has the lower value.
-    """
+    def __init__(self, column: Column, cells: NDArray[Any], places: int) -> None:
+        super().__init__(column)
+        self._cells, self._places = cells, places
+        if cells.dtype.kind == "f" and cells.dtype.itemsize < 8:
+            self.float_type = cells.dtype.type
+        elif cells.dtype.kind in "biu":
+            self.faithful = self._are_short(cells)
+        else:
+            self.faithful = False
 
-    name: str
-    cells: NDArray[Any]
-    rough: NDArray[np.float64]
-    places: int
-    extremes: list[int]  # the rows of the lowest and the highest value, if there is any
-    has_gaps: bool
-
-    def exact(self, rows: NDArray[np.intp]) -> Column:
-        cells, rough = self.cells[rows], self.rough[rows]
-        if cells.dtype == np.float64:
+    def exact(self, rows: Rows) -> Column:
+        cells, rough = self._cells[rows], self.rough[rows]
+        if cells.dtype.kind in "biu" and (self.faithful or self._are_short(cells)):
             return Column(self.name, rough)
-        if cells.dtype.kind in "biu" and not (abs(rough) >= _SHORT).any():
-            return Column(self.name, rough / 10**self.places)
-        # As text, a float32 is its shortest decimal: 0.1 and not 0.10000000149.
+        if self.float_type is not np.float64:
+            return Column(self.name, self.nearest(rows))
         texts = map(str, cells if cells.dtype.kind == "f" else cells.tolist())
         decimals = [
-            None if absent else _shifted(Decimal(text), self.places)
+            None if absent else _shifted(Decimal(text), self._places)
             for text, absent in zip(texts, np.isnan(rough).tolist(), strict=True)
         ]
         try:
@@ -49,38 +47,78 @@ class Numbers:
         except SourceError as error:
             raise SourceError(f"In the column {self.name!r}, {error}.", source=self.name) from None
 
+    def nearest(self, rows: Rows) -> Floats:
+        if self.float_type is np.float64:
+            return self.rough[rows]
+        # As text, a float32 is its shortest decimal: 0.1 and not 0.10000000149.
+        return self.rough[rows].astype(self.float_type).astype(str).astype(np.float64)
+
+    @staticmethod
+    def _are_short(wholes: NDArray[Any]) -> bool:
+        return max(int(wholes.max(initial=0)), -int(wholes.min(initial=0))) < _SHORT
+
 
 def read_numbers(name: str, column: Any) -> Numbers:
     """Null, NaN and NaT are absent. Dates count days, and times seconds, from 1970 in UTC."""
     cells, nulls = _cells(name, column)
+    kind: Kind = "boolean" if cells.dtype.kind == "b" else "number"
     places = 0
     if cells.dtype.kind in "mM":
-        nulls = np.isnat(cells) if nulls is None else nulls | np.isnat(cells)
+        kind, gaps = _kind_of_time(cells.dtype), np.isnat(cells)
+        nulls = gaps if nulls is None else nulls | gaps
         cells, places = _ticks(cells)
     elif cells.dtype.kind not in "biuf":
-        cells = _decimals(name, cells, nulls)
+        cells, kind = _decimals(name, cells, nulls)
     with np.errstate(over="ignore"):
         rough = np.ascontiguousarray(cells, dtype=np.float64)
+    if places:
+        rough = rough / 10**places
     if nulls is not None:
         rough = np.where(nulls, np.nan, rough)
-    extremes, has_gaps = _extremes(cells, rough)
-    if np.isinf(rough[extremes]).any():
+    whole = Column(name, rough, kind=kind)
+    numbers = Numbers(whole) if cells.dtype == np.float64 else _CellNumbers(whole, cells, places)
+    if np.isinf(numbers.rough_bounds).any():
         row = int(np.isinf(rough).argmax())
-        raise _fault(name, row, f"holds {cells[row]!s:.40}, and only finite floats can be ranked")
-    return Numbers(name, cells, rough, places, extremes, has_gaps)
+        raise fault(name, row, f"holds {cells[row]!s:.40}, and only finite floats can be ranked.")
+    return numbers
 
 
-def read_labels(name: str, column: Any) -> list[str]:
-    """A column of ids, each present and different."""
+def read_cells(name: str, column: Any) -> list[Any]:
+    """The cells as Python objects, with None for each that is absent."""
     cells, nulls = _cells(name, column)
-    rows: dict[str, int] = {}
-    for row, cell in enumerate(cells if cells.dtype.kind in "mM" else cells.tolist()):
-        label = str(cell)
-        if not label or _is_absent(cell) or (nulls is not None and nulls[row]):
-            raise _fault(name, row, "has no id")
-        if rows.setdefault(label, row) != row:
-            raise _fault(name, row, f"repeats the id {label!r} of row {rows[label] + 1}")
-    return list(rows)
+    is_too_fine = cells.dtype.kind in "mM" and _PLACES.get(np.datetime_data(cells.dtype)[0], 0) > 6
+    if cells.dtype.kind == "f" and cells.dtype.itemsize < 8:
+        cells = cells.astype(str).astype(np.float64)
+    found: list[Any] = list(cells) if is_too_fine else cells.tolist()
+    if cells.dtype.kind not in "biuU" and set(map(type, found)) != {str}:
+        found = [None if _is_absent(cell) else cell for cell in found]
+    for row in [] if nulls is None else np.flatnonzero(nulls).tolist():
+        found[row] = None
+    return found
+
+
+def read_labels(name: str, column: Any, groups: Rows | None) -> list[str]:
+    """A column of ids, each present, and different from the others of its group."""
+    cells, nulls = _cells(name, column)
+    found = list(cells) if cells.dtype.kind in "mM" else cells.tolist()
+    labels = list(map(str, found))
+    if nulls is not None or "" in labels or not set(map(type, found)) <= {str, int}:
+        for row, (cell, label) in enumerate(zip(found, labels, strict=True)):
+            if not label or _is_absent(cell) or (nulls is not None and nulls[row]):
+                raise fault(name, row, "has no id.")
+    if repeat := find_repeat(labels, groups):
+        row, first = repeat
+        raise fault(name, row, f"repeats the id {labels[row]!r} of row {first + 1}.")
+    return labels
+
+
+def is_text(column: Any) -> bool:
+    """Whether the first cell that has a value is one that cannot be ranked."""
+    cells = without_nulls(column)[0]
+    if cells.dtype.kind in "biufmM":
+        return False
+    first = next((cell for cell in cells if not _is_absent(cell)), 0)
+    return _read_cell(first) is None
 
 
 def _cells(name: str, column: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
@@ -95,52 +133,47 @@ def _cells(name: str, column: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | No
     return spread, nulls
 
 
-def _extremes(cells: NDArray[Any], rough: NDArray[np.float64]) -> tuple[list[int], bool]:
-    """The rows of the lowest and the highest value, and whether any row has no value."""
-    if not len(cells):
-        return [], False
-    first = int(rough.argmin())  # which stops at a NaN, and so saves a pass to look for them
-    if np.isnan(rough[first]):
-        rows = np.flatnonzero(~np.isnan(rough))
-        return rows[_extremes(cells[rows], rough[rows])[0]].tolist(), True
-    if cells.dtype == np.float64:
-        return [first, int(rough.argmax())], False
-    return [int(cells.argmin()), int(cells.argmax())], False
+def _kind_of_time(dtype: np.dtype[Any]) -> Kind:
+    if dtype.kind == "m":
+        return "duration"
+    return "date" if np.datetime_data(dtype)[0] in ("Y", "M", "W", "D") else "datetime"
 
 
 def _ticks(times: NDArray[Any]) -> tuple[NDArray[np.int64], int]:
     """Whole numbers of days or of a fraction of a second, and that fraction's decimal places."""
     unit = np.datetime_data(times.dtype)[0]
-    if times.dtype.kind == "M" and unit in ("Y", "M", "W", "D"):
+    if _kind_of_time(times.dtype) == "date":
         unit = "D"
     elif unit not in _PLACES:
         unit = "s"
     return times.astype(f"{times.dtype.kind}8[{unit}]").astype(np.int64), _PLACES.get(unit, 0)
 
 
-def _decimals(name: str, cells: NDArray[Any], nulls: NDArray[np.bool_] | None) -> NDArray[Any]:
+def _decimals(
+    name: str, cells: NDArray[Any], nulls: NDArray[np.bool_] | None
+) -> tuple[NDArray[Any], Kind]:
     decimals = np.full(len(cells), Decimal("NaN"), dtype=object)
-    first_kind = None
+    first_kind: Kind | None = None
     for row, cell in enumerate(cells):
         if _is_absent(cell) or (nulls is not None and nulls[row]):
             continue
         if (read := _read_cell(cell)) is None:
             shown = str(cell) if isinstance(cell, str) else cell
-            raise _fault(name, row, f"holds {shown!r:.40}, not a number, date or boolean")
+            raise fault(name, row, f"holds {shown!r:.40}, not a number, date or boolean.")
         kind, decimals[row] = read
         if kind != (first_kind := first_kind or kind):
-            raise _fault(name, row, f"holds a {kind}, where the rows above hold {first_kind}s")
-    return decimals
+            raise fault(name, row, f"holds a {kind}, where the rows above hold {first_kind}s.")
+    present = cells if nulls is None else cells[~nulls]
+    is_boolean = first_kind == "number" and set(map(type, present)) <= {bool, type(None)}
+    return decimals, "boolean" if is_boolean else first_kind or "number"
 
 
-def _read_cell(cell: Any) -> tuple[str, Decimal] | None:
+def _read_cell(cell: Any) -> tuple[Kind, Decimal] | None:
     if hasattr(cell, "asm8"):  # pandas' own times, whose nanoseconds `datetime` cannot hold
         cell = cell.asm8
     if isinstance(cell, np.datetime64 | np.timedelta64):
         ticks, places = _ticks(np.array([cell]))
-        is_date = np.datetime_data(cell.dtype)[0] in ("Y", "M", "W", "D")
-        kind = "duration" if cell.dtype.kind == "m" else "date" if is_date else "datetime"
-        return kind, _shifted(Decimal(int(ticks[0])), places)
+        return _kind_of_time(cell.dtype), _shifted(Decimal(int(ticks[0])), places)
     if isinstance(cell, int | np.integer | np.bool_):
         return "number", Decimal(int(cell))
     if isinstance(cell, float | np.floating | Decimal):
@@ -172,6 +205,6 @@ def _is_absent(cell: Any) -> bool:
     return cell is None or type(cell).__name__ == "NAType"
 
 
-def _fault(name: str, row: int, problem: str) -> SourceError:
+def fault(name: str, row: int, problem: str) -> SourceError:
     place = f"Row {row + 1} (index {row}) of the column {name!r}"
-    return SourceError(f"{place} {problem}.", source=name)
+    return SourceError(f"{place} {problem}", source=name)

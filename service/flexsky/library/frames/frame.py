@@ -1,28 +1,119 @@
-"""The caller's table, whichever library it comes from. None of those libraries is imported."""
+"""The caller's table, whichever library it comes from, as `Columns`."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, TypeVar
+import datetime as dt
+import math
+from collections.abc import Container, Hashable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexsky.errors import QueryError, suggest
+from flexsky.library.frames import cells, libraries
+from flexsky.library.questions.columns import Categories, Numbers, Rows
+from flexsky_sources.notation import read_alone, read_like
 
-T = TypeVar("T")
+_EPOCH = dt.datetime(1970, 1, 1)
 
 
 class Frame:
-    """Columns by name. A 2-D array's columns are named by their indices: "0", "1" and so on."""
+    """A column's name is its key as text, so those of a 2-D array are "0", "1" and so on.
+
+    `index` is that of a dict's pandas Series, if they had to be joined.
+    """
+
+    blanks: Container[str] = ("",)
 
     def __init__(self, table: Any) -> None:
         self._table = table
-        self._keys = _keys(table)
         self._is_matrix = isinstance(table, np.ndarray) and table.ndim == 2
+        self._keys: dict[str, list[Hashable]] = {}
+        for key in libraries.column_keys(table):
+            self._keys.setdefault(str(key), []).append(key)
+        self.index = libraries.joined_index(table)
+        self._columns: dict[str, Any] = {}
+        self._numbers: dict[str, Numbers] = {}
 
-    def column(self, name: str, field: str) -> Any:
-        keys = [key for key in self._keys if str(key) == name]
+    @property
+    def names(self) -> list[str]:
+        return list(self._keys)
+
+    def __len__(self) -> int:
+        return len(next(iter(self._columns.values())))
+
+    def has(self, name: str) -> bool:
+        return name in self._keys
+
+    def resolve(self, name: str, field: str) -> str:
+        if name not in self._columns:
+            self._columns[name] = self._fetch(name, field)
+            counts = {name: len(column) for name, column in self._columns.items()}
+            if len(set(counts.values())) > 1:
+                listed = ", ".join(f"{name!r} has {count:,}" for name, count in counts.items())
+                raise QueryError(f"The columns have different numbers of rows: {listed}.")
+        return name
+
+    def holds_text(self, name: str) -> bool:
+        return cells.is_text(self._columns[name])
+
+    def numbers(self, name: str) -> Numbers:
+        if name not in self._numbers:
+            self._numbers[name] = cells.read_numbers(name, self._columns[name])
+        return self._numbers[name]
+
+    def categories(self, name: str) -> Categories:
+        try:
+            return Categories.of(cells.read_cells(name, self._columns[name]))
+        except TypeError:
+            raise QueryError(f"The column {name!r} holds lists or the like, not values.") from None
+
+    def has_ordered_type(self, name: str) -> bool:
+        return libraries.ordered_categories(self._columns[name]) is not None
+
+    def own_grades(self, name: str) -> Sequence[Hashable] | None:
+        """Numbers that rise need no grades, and keep their distances."""
+        grades = libraries.ordered_categories(self._columns[name])
+        if grades is None or (not cells.is_text(grades) and grades == sorted(grades)):
+            return None
+        return grades
+
+    def value(self, name: str, text: str) -> Decimal:
+        kind = self.numbers(name).kind
+        try:
+            value = read_like(text, kind)
+        except ValueError as problem:
+            raise ValueError(f"{text!r:.60} {problem}.") from None
+        zone = libraries.time_zone(self._columns[name])
+        if zone and read_alone(text).unit != "UTC":  # a time with no zone is in the column's
+            local = _EPOCH + dt.timedelta(seconds=math.floor(value))
+            value -= int((local.replace(tzinfo=zone).utcoffset() or dt.timedelta()).total_seconds())
+        return value
+
+    def cells(self, name: str, rows: Rows) -> list[Any]:
+        found = cells.read_cells(name, libraries.take(self._columns[name], rows.tolist()))
+        return [cell if isinstance(cell, str | int | float | None) else str(cell) for cell in found]
+
+    def ids(self, name: str | None, groups: Rows | None) -> NDArray[Any] | None:
+        if name is None:
+            return None
+        return np.array(cells.read_labels(name, self._columns[name], groups), object)
+
+    def fault(self, name: str, row: int, problem: str) -> Exception:
+        return cells.fault(name, row, problem)
+
+    def spell(self, option: str, name: str, value: Sequence[str] = ()) -> str:
+        if not value:
+            return f"{option}={name!r}"
+        parts = [
+            part if part.lstrip("-").replace(".", "").isdigit() else repr(part) for part in value
+        ]
+        return f"{option}={{{name!r}: [{', '.join(parts)}]}}"
+
+    def _fetch(self, name: str, field: str) -> Any:
+        keys = self._keys.get(name, [])
         if not keys:
-            hint = suggest(name, map(str, self._keys))
+            hint = suggest(name, self._keys)
             if name in getattr(getattr(self._table, "index", None), "names", ()):
                 hint = "It is in the index: call .reset_index() first."
             raise QueryError(f"The table has no column {name!r}. {hint}", field=field)
@@ -32,81 +123,6 @@ class Frame:
         if isinstance(column, str | bytes | Mapping | set) or not hasattr(column, "__len__"):
             kind = type(column).__name__
             raise QueryError(f"The column {name!r} is a {kind}, not a sequence.", field=field)
+        if self.index is not None and hasattr(column, "iloc"):
+            return libraries.reindexed(column, self.index)
         return column
-
-
-def take(table: T, indices: Sequence[int]) -> T:
-    """The rows of a table, or of one column, in the same type."""
-    rows = np.array(indices, dtype=np.intp)
-    taken: Any
-    if isinstance(table, Mapping):
-        taken = {name: take(column, indices) for name, column in table.items()}
-    elif isinstance(table, Sequence):
-        cells = [table[index] for index in indices]
-        taken = tuple(cells) if isinstance(table, tuple) else cells
-    elif hasattr(table, "iloc"):
-        taken = table.iloc[rows]
-    elif hasattr(table, "take") and not isinstance(table, np.ndarray):
-        taken = table.take(rows)
-    else:
-        taken = table[rows]  # type: ignore[index]
-    return taken  # type: ignore[no-any-return]
-
-
-def lengths(table: Any) -> set[int]:
-    """How many rows a table has. The columns of a dict may disagree."""
-    return set(map(len, table.values())) if isinstance(table, Mapping) else {len(table)}
-
-
-def without_nulls(column: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
-    """A column's cells that are not null, and a mask of the nulls if its library marks any.
-
-    The nulls go first because libraries turn whole numbers into floats to make room for NaN.
-    """
-    if isinstance(column, np.ma.MaskedArray):
-        return column.compressed(), np.ma.getmaskarray(column)
-    if isinstance(column, Sequence):
-        return _from_python(column), None
-    nulls = None
-    for is_null, drop in [("isna", "dropna"), ("is_null", "drop_nulls"), ("is_null", "drop_null")]:
-        if hasattr(column, drop):
-            mask = np.asarray(getattr(column, is_null)())
-            if mask.any():
-                column, nulls = getattr(column, drop)(), mask
-            break
-    dtype = getattr(column, "dtype", None)
-    if hasattr(dtype, "tz") and hasattr(column, "dt"):  # pandas would box each time in an object
-        column = column.dt.tz_convert(None)
-    if str(dtype) in ("Int128", "UInt128"):  # Polars has these, and NumPy does not
-        return _from_python(column.to_list()), nulls
-    return np.asarray(column), nulls
-
-
-def _from_python(cells: Sequence[Any]) -> NDArray[Any]:
-    """NumPy's own guess would round a large integer that stands beside a float."""
-    kinds = set(map(type, cells))
-    if kinds <= {float, type(None)}:
-        return np.array(cells, dtype=np.float64)
-    if kinds <= {int, bool} and min(cells) >= -(2**63) and max(cells) < 2**63:
-        return np.array(cells, dtype=np.int64)
-    return np.fromiter(cells, dtype=object, count=len(cells))
-
-
-def _keys(table: Any) -> list[Hashable]:
-    if isinstance(table, Mapping):
-        return list(table)
-    if isinstance(table, np.ndarray):
-        if table.ndim == 2 and not table.dtype.names:
-            return list(range(table.shape[1]))
-        if table.ndim == 1 and table.dtype.names:
-            return list(table.dtype.names)
-        raise QueryError(f"An array needs rows and columns, and this has the shape {table.shape}.")
-    if not hasattr(table, "__len__") and hasattr(table, "collect"):
-        raise QueryError("The table is lazy. Call .collect() on it first.")
-    for attribute in ("column_names", "columns"):
-        if hasattr(table, attribute):
-            return list(getattr(table, attribute))
-    raise QueryError(
-        f"A {type(table).__name__} is not a table. Give a pandas, Polars or Arrow table, "
-        "a NumPy array, or a dict of columns."
-    )
