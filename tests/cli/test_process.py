@@ -51,6 +51,7 @@ def test_a_narrow_terminal_gets_the_columns_in_blocks(folder):
         "Rows read:",
         "  price 1 of 1 (100%)",
         "  distance 1 of 1 (100%)",
+        "Weights: any.",
     ]
 
 

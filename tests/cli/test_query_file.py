@@ -65,6 +65,7 @@ def test_the_table_shows_results_and_how_much_was_read(query):
         "",
         "2 results, exact.",
         "Rows read: Station 9 of 9 (100%), Town hall 9 of 9 (100%).",
+        "Weights: Station 50%, Town hall 50%.",
     ]
     assert not run.stderr
 

@@ -1,29 +1,30 @@
 """`flexsky query`: one answer, about a file or from a server."""
 
-import math
 import os
-import shutil
 import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from flexsky.cli.query_flags import ListFlag, ListsInOrder, query_flags, query_options
+from flexsky.cli.query_columns import ColumnFlags, ColumnsInOrder, column_flags
+from flexsky.cli.query_flags import query_flags, query_options
 from flexsky.cli.table_options import table_options
-from flexsky.cli.terminal import plain
 
 if TYPE_CHECKING:
-    from flexsky.cli.output.sheet import Answer
     from flexsky_sources.tables import ReadOptions
 
 _PARTIAL = 3
 _INTERRUPTED = 130
+_SUFFIXES = (".csv", ".xlsx", ".json", ".parquet")
 
 _EPILOG = """\b
 Examples:
   flexsky query cars.csv --max mpg --max hp -k 1
   flexsky query cars.csv --max mpg --min accel -k 3 --weight mpg=2 --spread 20%
-  flexsky query hotels.xlsx --min price --max stars --constraint 'price >= stars'
+  flexsky query hotels.xlsx --min price --max stars --where 'stars >= 3' --size 6 -o best.xlsx
   flexsky query --server http://localhost:8000 --source mpg --source hp -k 1
 
 The exit status is 0 for an exact answer, 3 for a partial one, and 1 or 2 for an error.
@@ -39,7 +40,7 @@ def _reading(read_options: "ReadOptions") -> "ReadOptions":
 
 @click.command(
     "query",
-    cls=ListsInOrder,
+    cls=ColumnsInOrder,
     epilog=_EPILOG,
     short_help="Find the best rows of a file, or ask a server.",
 )
@@ -47,7 +48,10 @@ def _reading(read_options: "ReadOptions") -> "ReadOptions":
 @click.option(
     "--server", metavar="URL", help="Ask this coordinator, with the token in FLEXSKY_TOKEN."
 )
+@click.option("--config", metavar="FILE", help="Read the sources of this flexsky.toml directly.")
+@column_flags
 @query_flags
+@click.option("--group", metavar="COL", help="Give one answer for each value of this column.")
 @click.option("--id", metavar="COL", help="The column of ids.  [default: row numbers from 1]")
 @click.option(
     "--field",
@@ -56,47 +60,68 @@ def _reading(read_options: "ReadOptions") -> "ReadOptions":
     multiple=True,
     help="A column to show beside each result.  [default: one that looks like a name]",
 )
+@click.option("--all-columns", is_flag=True, help="Show every column of the file.")
 @click.option(
     "--format",
     type=click.Choice(["table", "json", "csv"]),
-    default="table",
-    show_default=True,
-    help="json is the result document of the HTTP API.",
+    help="json is the result document of the HTTP API.  [default: table]",
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the answer to a .csv, .xlsx, .json or .parquet file.",
 )
 def command(
     *,
     file: str | None,
     server: str | None,
-    lists: list[ListFlag],
+    config: str | None,
+    columns: ColumnFlags,
     filters: dict[str, str],
+    group: str | None,
     id: str | None,
     fields: tuple[str, ...],
-    format: str,
+    all_columns: bool,
+    format: str | None,
+    output: str | None,
     **flags: Any,
 ) -> None:
     """Find the objects that fewer than k others beat for all the weights you allow.
 
     Name what counts with --min and --max. With no weights, all are allowed, and -k 1 gives the
-    skyline. With --weight alone, the answer is the top k. Add --spread or --constraint for
+    skyline. With --weight alone, the answer is the top k. Add --spread, --size or --constraint for
     anything between: whatever the true weights are, a top k for them is in the answer.
 
     FILE is CSV, TSV, xlsx, Parquet, JSON or JSON Lines, or - for standard input.
     """
+    if file and file.lower().endswith(".toml") and not config:
+        file, config = None, file
     reading = {str(flag.name): flags.pop(str(flag.name)) for flag in _reading.params}
-    _check_usage(file, server, lists, file_flags={"id": id, **reading})
+    file_flags = {"id": id, "group": group, "grades": columns.grades or None}
+    file_flags |= {"near": columns.near or None, **reading}
+    _check_usage(file, server, config, columns, file_flags)
+    _check_output(output, file or config)
     options = query_options(**flags)
     try:
         if file is not None:
             from flexsky.cli.query_file import ask_file
 
             read_options = click.get_current_context().invoke(_reading, **reading)
-            answer = ask_file(file, read_options, lists, options, filters, id=id, fields=fields)
-        else:
+            shown = None if all_columns else fields
+            answer = ask_file(file, read_options, columns, options, filters, id, group, shown)
+        elif server is not None:
             from flexsky.cli.query_server import ask_server
 
             token = os.environ.get("FLEXSKY_TOKEN")
-            answer = ask_server(str(server), token, lists, options, filters, fields=fields)
-        _print(answer, format)
+            answer = ask_server(server, token, columns, options, filters, fields)
+        else:
+            from flexsky.cli.query_config import ask_config
+
+            answer = ask_config(str(config), columns, options, filters, fields)
+        from flexsky.cli.output.report import report
+
+        report(answer, format, output)
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     if answer.result.status != "exact":
@@ -107,38 +132,38 @@ command.params += _reading.params
 
 
 def _check_usage(
-    file: str | None, server: str | None, lists: list[ListFlag], file_flags: dict[str, object]
+    file: str | None,
+    server: str | None,
+    config: str | None,
+    columns: ColumnFlags,
+    file_flags: Mapping[str, object],
 ) -> None:
     context = click.get_current_context()
-    if (file is None) == (server is None):
-        context.fail("Give a FILE or --server URL" + (", not both." if file else "."))
+    origins = {"a FILE": file, "--server": server, "--config": config}
+    given = [name for name, value in origins.items() if value is not None]
+    if not given:
+        context.fail("Give a FILE or --server URL, or --config with a flexsky.toml.")
+    if len(given) > 1:
+        context.fail(f"Give {given[0]} or {given[1]}, not both.")
     if file is not None and file.startswith(("http://", "https://")):
         context.fail("FILE is a URL. Download the file, or ask a coordinator with --server URL.")
-    if file is not None and not (lists and all(each.order for each in lists)):
+    if file is not None and not (columns.typed_order and all(each.order for each in columns.lists)):
         context.fail("Name each column that counts with --min COL or --max COL.")
-    if not lists:
-        context.fail("Name each list that counts with --source, --min or --max.")
     for name, value in file_flags.items():
-        if server is not None and value is not None:
-            context.fail(f"--{name} is about reading a FILE, so it does not go with --server.")
+        if file is None and value is not None:
+            flag = name.replace("_", "-")
+            context.fail(f"--{flag} is about a FILE, so it does not go with {given[0]}.")
+    if not columns.typed_order:
+        context.fail("Name each list that counts with --source, --min or --max.")
 
 
-def _print(answer: "Answer", format: str) -> None:
-    import msgspec
-
-    from flexsky.cli.output.spreadsheet import as_csv
-    from flexsky.cli.output.table import as_table, why_partial
-
-    result = answer.result
-    if format == "table":
-        encoding = sys.stdout.encoding or "utf-8"
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
-        click.echo(as_table(answer, width).encode(encoding, "backslashreplace").decode(encoding))
-    else:
-        text = as_csv(answer) if format == "csv" else msgspec.json.encode(result).decode() + "\n"
-        # Data for another program stays as it is, in UTF-8 whatever the locale.
-        click.echo(plain(text, keep_lines=True) if sys.stdout.isatty() else text.encode(), nl=False)
-    for warning in result.warnings:
-        click.echo(f"Warning: {plain(warning.message)}", err=True)
-    if result.status != "exact":
-        click.secho(why_partial(result), err=True, fg="yellow", bold=True)
+def _check_output(output: str | None, origin: str | None) -> None:
+    """Before the work, which may be long."""
+    if output is None:
+        return
+    path, fail = Path(output), click.get_current_context().fail
+    if path.suffix.lower() not in _SUFFIXES:
+        fail(f"-o needs a file whose name ends in {', '.join(_SUFFIXES[:-1])} or {_SUFFIXES[-1]}.")
+    with suppress(OSError):
+        if origin and path.samefile(origin):
+            fail(f"-o would write over {origin}, which the question is about. Choose another name.")

@@ -1,103 +1,103 @@
 """Answers `flexsky query FILE`, with the file's columns as lists in this process."""
 
+import shlex
 from collections.abc import Mapping, Sequence
-from contextlib import aclosing
+from dataclasses import replace
 from typing import Any
 
 import click
+import numpy as np
 
 from flexsky.cli.output.progress import is_watched, progress_bars
-from flexsky.cli.output.sheet import Answer, file_value
-from flexsky.cli.query_flags import ListFlag, with_list_names
+from flexsky.cli.output.sheet import Answer, Cell, lay_out
+from flexsky.cli.query_columns import ColumnFlags
+from flexsky.cli.query_flags import with_list_names
 from flexsky.cli.terminal import plain
-from flexsky.coordinator.limits import LOCAL_LIMITS
-from flexsky.coordinator.run import run_query
-from flexsky.errors import QueryError, suggest
-from flexsky.fetching.source import Source
+from flexsky.errors import QueryError
 from flexsky.library.blocking import wait_for
-from flexsky.library.tables import label_column, table_sources
-from flexsky.query import Query, parse_query
-from flexsky.results import Result
+from flexsky.library.questions.asking import Inquiry
+from flexsky.library.questions.columns import Rows
+from flexsky.library.questions.measures import Measure
+from flexsky.library.questions.merging import merged
+from flexsky.library.questions.question import Question
+from flexsky.library.tables.file_columns import (
+    FileColumns,
+    label_column,
+    numbering_heading,
+    own_id_column,
+)
+from flexsky_sources.notation import show
 from flexsky_sources.ranking import exact_value
 from flexsky_sources.tables import ReadOptions, Table, read_table
+
+_SHOWN_AS_WRITTEN = ("month", "duration", "clock")
 
 
 def ask_file(
     path: str,
     read_options: ReadOptions,
-    lists: Sequence[ListFlag],
+    flags: ColumnFlags,
     options: Mapping[str, Any],
     filters: Mapping[str, str],
-    *,
     id: str | None,
-    fields: Sequence[str],
+    group: str | None,
+    fields: Sequence[str] | None,
 ) -> Answer:
+    """`fields` are the columns to show, and None stands for all of them."""
     table = read_table(path, read_options)
-    for name in filters:
-        if name.rstrip().endswith(("<", ">", "!")) and name.strip() not in table.names:
-            raise click.UsageError("--filter chooses rows by an equal value, as in city=Milan.")
-    names = [table.resolve(each.name) for each in lists]
-    params = {table.resolve(name): text for name, text in filters.items()}
-    if table.format == "trec":
-        id = id or "docno"
-        if "qid" not in params and len(set(table.texts("qid"))) > 1:
-            raise QueryError("This run holds several queries. Choose one with --filter qid=VALUE.")
-    id = id and table.resolve(id)
-    refs = [
-        {"name": name, "order": each.order, "params": params}
-        for name, each in zip(names, lists, strict=True)
-    ]
-    query = parse_query({"sources": refs, **with_list_names(options, names)})
-    chosen = _chosen_rows(table, params)
-    shown = [table.resolve(name) for name in fields] or label_column(table, [id, *names, *params])
-    sources = table_sources(table, id=id, columns=names, fields=shown, filters=list(params))
+    filters = _resolved_filters(table, filters)
+    group = group and table.resolve(group)
+    is_run = table.format == "trec"
+    if is_run and "qid" not in (*filters, group) and table.series("qid").n_unique() > 1:
+        raise QueryError(
+            "This run holds several queries. Choose one with --filter qid=VALUE, "
+            "or answer each with --group qid."
+        )
+    id = table.resolve(id) if id else table.id_name
+    criteria = flags.criteria(table.resolve)
+    names = [each.name for each in criteria]
+    members = with_list_names(options, names)
+    where = members.pop("where", ())
+    question = Question(criteria, members, where, group, id, "position" if is_run else "shared")
+    if fields is None:
+        fields = [name for name in table.names if name != id and name not in names]
+    fields = list(map(table.resolve, fields)) or label_column(table, [id, group, *names, *filters])
+    fields = list(dict.fromkeys([group, *fields] if group else fields))
+
+    columns = FileColumns(table, filters)
+    inquiry = Inquiry(columns, question, screening=False)
     for note in table.notes:
         click.echo(f"Note: {plain(note)}", err=True)
+    if id is None and (own := own_id_column(table)):
+        hint = f"For the file's ids, pass --id {own}."
+        click.echo(f"Note: Rows are numbered from 1. {hint}", err=True)
+    with progress_bars() as show_event:
+        answers = wait_for(inquiry.answers(show_event if is_watched() else None))
 
-    result = wait_for(_run(query, sources))
-
-    wanted = {item.id for item in [*result.items, *result.possible]}
-    if id is None:
-        rows = {number: int(number) - 1 for number in wanted}
-    else:
-        ids = table.texts(id)
-        rows = {label: row for row in chosen if (label := str(ids[row])) in wanted}
-    columns = [table.column(name) for name in names]
-    values = {
-        label: {each.name: file_value(exact_value(each, row), each.kind) for each in columns}
-        for label, row in rows.items()
-    }
-    return Answer(result, id_name=id or _numbering(table), fields=shown, values=values)
+    whole = merged(answers)
+    inquiry.add_fields(whole, fields)
+    rows = np.array(whole.rows, np.intp)
+    values = {each.name: _values(columns, each, rows) for each in inquiry.measures}
+    answer = lay_out(whole.result, options, id or numbering_heading(table), fields, values)
+    if not inquiry.has_groups:
+        return answer
+    return replace(answer, groups={str(each.group or ""): each.result for each in answers})
 
 
-def _numbering(table: Table) -> str:
-    """The heading for row numbers, which must not pass for the file's own ids."""
-    for name in table.names:
-        if name.casefold() == "id":
-            click.echo(
-                f"Note: Rows are numbered from 1. For the file's ids, pass --id {name}.", err=True
+def _resolved_filters(table: Table, filters: Mapping[str, str]) -> dict[str, str]:
+    for name, text in filters.items():
+        if name.rstrip().endswith(("<", ">", "!")) and name.strip() not in table.names:
+            raise click.UsageError(
+                "--filter chooses rows by an equal value, as in city=Milan. "
+                f"Use --where {shlex.quote(f'{name}={text}')}."
             )
-            return "row"
-    return "id"
+    return {table.resolve(name): text for name, text in filters.items()}
 
 
-async def _run(query: Query, sources: Mapping[str, Source]) -> Result:
-    events = run_query(query, sources, LOCAL_LIMITS, eager=is_watched())
-    with progress_bars() as show:
-        async with aclosing(events):
-            async for event in events:
-                show(event)
-    assert isinstance(event, Result)
-    return event
-
-
-def _chosen_rows(table: Table, filters: Mapping[str, str]) -> Sequence[int]:
-    """The rows that pass the filters. A value that no row has is taken for a slip."""
-    rows: Sequence[int] = range(len(table))
-    for name, wanted in filters.items():
-        texts = table.texts(name)
-        if wanted not in texts:
-            hint = suggest(wanted, dict.fromkeys(filter(None, texts)))
-            raise QueryError(f"No row has {wanted!r} in the column {name!r}. {hint}")
-        rows = [row for row in rows if texts[row] == wanted]
-    return rows
+def _values(columns: FileColumns, measure: Measure, rows: Rows) -> list[Cell]:
+    """The file's own, even where the answer did not need to read them."""
+    if measure.is_derived or measure.numbers.kind in _SHOWN_AS_WRITTEN:
+        return columns.cells(measure.name, rows)
+    column = measure.numbers.exact(rows)
+    values = (exact_value(column, at) for at in range(len(rows)))
+    return [None if value.is_nan() else show(value, measure.numbers.kind) for value in values]

@@ -1,44 +1,20 @@
 """The flags of `flexsky query` that spell out the query itself."""
 
 import re
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 
 import click
 
-from flexsky.vocabulary import Missing, Operator, Order, Scale, Strategy
+from flexsky.cli.query_columns import read_pairs, refuse_repeats, repeatable
+from flexsky.vocabulary import Missing, Operator, Scale, Strategy
 
-_ORDERS: dict[str | None, Order | None] = {"min": "asc", "max": "desc", "source": None}
 _COUNT = click.IntRange(min=1)
 _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
 _NAME = re.compile(r"`(?:[^`]|``)*`|[^\W\d][^\s`()<>=+*/%≤≥×−-]*")
 _BOUND = re.compile(rf"\s*(?:{_NAME.pattern})\s*(?:[<>=]=?|[≤≥])\s*(\d+(?:\.\d*)?)\s*")
-
-
-class ListFlag(NamedTuple):
-    name: str
-    order: Order | None
-
-
-class ListsInOrder(click.Command):
-    """Gathers --min, --max and --source into one `lists` argument, in the order they were typed."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        *_, typed = self.make_parser(ctx).parse_args(list(args))
-        ctx.allow_extra_args = True
-        if (rest := super().parse_args(ctx, args)) and not ctx.resilient_parsing:
-            ctx.fail(
-                f"Unexpected argument {rest[0]!r}. Give each column its own flag, "
-                "and quote text that has spaces."
-            )
-        names = {flag: iter(ctx.params.pop(str(flag), None) or ()) for flag in _ORDERS}
-        ctx.params["lists"] = [
-            ListFlag(next(names[each.name]), _ORDERS[each.name])
-            for each in typed
-            if each.name in _ORDERS
-        ]
-        return rest
 
 
 def _amount(text: str) -> Decimal | None:
@@ -65,7 +41,7 @@ def read_spread(ctx: click.Context, param: click.Parameter, text: str | None) ->
 def read_weights(
     ctx: click.Context, param: click.Parameter, texts: Sequence[str]
 ) -> dict[str, str]:
-    weights = _pairs([text.rpartition("=") for text in texts], "price=2")
+    weights = read_pairs([text.rpartition("=") for text in texts], "price=2")
     for name, weight in weights.items():
         if _amount(weight) is None:
             raise click.BadParameter(f"{name!r} needs a number such as 2 or 0.5, not {weight!r}.")
@@ -80,28 +56,13 @@ def _constraints(ctx: click.Context, param: click.Parameter, texts: Sequence[str
         if (bound := _BOUND.fullmatch(text)) and Decimal(bound[1]) > 1:
             raise click.BadParameter(
                 f"{text!r} reads as a limit on values, but a constraint is about weights, which "
-                "lie between 0 and 1. Leave unwanted rows out of the data."
+                f"lie between 0 and 1. To choose rows, use --where {shlex.quote(text)}."
             )
     return texts
 
 
 def _filters(ctx: click.Context, param: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
-    return _pairs([text.partition("=") for text in texts], "city=Milan")
-
-
-def _pairs(parts: Sequence[tuple[str, str, str]], example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for name, sign, value in parts:
-        if not (name and value):
-            raise click.BadParameter(f"{name + sign + value!r} is not of the form {example}.")
-        if name in pairs:
-            raise click.BadParameter(f"{name!r} is given twice.")
-        pairs[name] = value
-    return pairs
-
-
-def _many(flag: str, name: str, metavar: str, help: str, **more: Any) -> Callable[..., Any]:
-    return click.option(flag, name, metavar=metavar, multiple=True, help=help, **more)
+    return read_pairs([text.partition("=") for text in texts], "city=Milan")
 
 
 def _choice(flag: str, choices: object, help: str) -> Callable[..., Any]:
@@ -113,13 +74,12 @@ def _switch(flag: str, help: str) -> Callable[..., Any]:
 
 
 _FLAGS = [
-    _many("--min", "min", "COL", "A column or source where less is better."),
-    _many("--max", "max", "COL", "A column or source where more is better."),
-    _many("--source", "source", "NAME", "A server's source, in its own order."),
+    repeatable("--source", "source", "NAME", "A server's or a config's source, in its own order."),
+    repeatable("--where", "where", "TEXT", "Only rows that meet this, such as 'price <= 150'."),
     click.option(
         "-k", type=_COUNT, metavar="N", help="Keep what fewer than N others beat.  [default: 10]"
     ),
-    _many(
+    repeatable(
         "--weight", "weights", "COL=W", "A relative weight. Others weigh 1.", callback=read_weights
     ),
     click.option(
@@ -128,20 +88,37 @@ _FLAGS = [
         callback=read_spread,
         help="How far each weight may be off, as a share of itself.",
     ),
-    _many(
+    click.option(
+        "--size",
+        type=_COUNT,
+        metavar="N",
+        help="In place of --spread: the widest one that gives at most N results.",
+    ),
+    repeatable(
         "--constraint",
         "constraints",
         "TEXT",
         "A rule for weights, such as 'mpg >= 2*hp'.",
         callback=_constraints,
     ),
-    _many("--filter", "filters", "COL=VALUE", "Only rows with this value.", callback=_filters),
+    repeatable(
+        "--filter",
+        "filters",
+        "COL=VALUE",
+        "Rank only the rows with this value, as if there were no others.",
+        callback=_filters,
+    ),
+    click.option("--limit", type=_COUNT, metavar="N", help="Give one page of N results."),
+    click.option(
+        "--offset", type=click.IntRange(min=0), metavar="N", help="Start the page after N results."
+    ),
     _choice("--scale", Scale, "How values become costs.  [default: range, or the source's own]"),
     _choice("--missing", Missing, "What an empty cell or absent id means.  [default: worst]"),
     _switch("--explain", "Show each result's best rank, and weights that reach it."),
     _choice("--operator", Operator, "po keeps only what some weights put in the top k."),
     _switch("--complete", "Read on until every value of every result is known."),
     _choice("--strategy", Strategy, "How to choose what to read.  [default: adaptive]"),
+    _switch("--no-lookups", "Only read lists in order, even where ids can be looked up."),
     click.option("--page-size", type=_COUNT, metavar="N", help="Ask for N rows at a time."),
     click.option(
         "--max-seconds",
@@ -165,7 +142,8 @@ def query_options(**flags: Any) -> dict[str, Any]:
     """The members of the query document that the flags set."""
     limits = {unit: flags.pop(f"max_{unit}") for unit in ("seconds", "rows", "requests")}
     flags["budget"] = {unit: limit for unit, limit in limits.items() if limit}
-    return {name: value for name, value in flags.items() if value}
+    lookups = {"lookups": False} if flags.pop("no_lookups") else {}
+    return {name: value for name, value in flags.items() if value} | lookups
 
 
 def match_name(name: str, known: Sequence[str]) -> str:
@@ -176,9 +154,7 @@ def match_name(name: str, known: Sequence[str]) -> str:
 
 def with_list_names(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
     """The options, with the names in weights and constraints spelt as the lists spell them."""
-    for at, name in enumerate(names):
-        if name in names[:at]:
-            raise click.UsageError(f"{name!r} is named twice. A list can count only once.")
+    refuse_repeats(names)
     spelt = dict(options)
     if weights := options.get("weights"):
         spelt["weights"] = {match_name(name, names): weight for name, weight in weights.items()}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flexsky.api.process import server_process
+from flexsky.cli.cors import cors_option
+from flexsky.cli.query_columns import ColumnFlags, ColumnsInOrder, column_flags, repeatable
 from flexsky.cli.table_options import table_options
-from flexsky.cli.terminal import plain
 from flexsky.errors import ConfigError
 
 if TYPE_CHECKING:
@@ -20,13 +21,12 @@ if TYPE_CHECKING:
 
     from flexsky.config.server import ServerSettings
     from flexsky.fetching.source import Source
-    from flexsky_sources.tables import ReadOptions, Table
+    from flexsky_sources.tables import ReadOptions
 
 _USUAL_CONFIG = "flexsky.toml"
-_LABELS = ("name", "title", "label")
 
 
-@click.command("serve")
+@click.command("serve", cls=ColumnsInOrder)
 @click.argument("file", required=False)
 @click.option("--config", metavar="FILE", help=f"The sources to serve.  [default: {_USUAL_CONFIG}]")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
@@ -44,10 +44,11 @@ _LABELS = ("name", "title", "label")
     default=1,
     help="Processes that share the port. Each can use one core.  [default: 1]",
 )
+@cors_option
 @click.option("--id", metavar="COL", help="The column of ids.  [default: the row's number]")
 @click.option(
     "--column",
-    "columns",
+    "served_columns",
     metavar="COL",
     multiple=True,
     help="A column to serve as a source. Repeatable.  [default: all that can be ranked]",
@@ -66,6 +67,10 @@ _LABELS = ("name", "title", "label")
     multiple=True,
     help="A column by which a query's `params` may choose rows. Repeatable.",
 )
+@column_flags
+@repeatable("--where", "where", "TEXT", "Serve only the rows that meet this, as in 'price <= 150'.")
+@click.option("--group", metavar="COL", help="A column whose values a query chooses from.")
+@click.option("--lookups", is_flag=True, help="Let queries look rows up by id.")
 @server_process()  # outside table_options, which imports NumPy
 @table_options
 def command(
@@ -74,11 +79,10 @@ def command(
     host: str,
     port: int,
     workers: int,
-    id: str | None,
-    columns: Sequence[str],
-    fields: Sequence[str],
-    filters: Sequence[str],
+    cors: Sequence[str],
+    columns: ColumnFlags,
     read_options: ReadOptions,
+    **table_flags: Any,
 ) -> None:
     """Answer queries over HTTP, with a web page at /.
 
@@ -88,25 +92,32 @@ def command(
     \b
     Examples:
       flexsky serve --config flexsky.toml --workers 2
-      flexsky serve hotels.csv --id code --field name
+      flexsky serve hotels.csv --id code --min price --max stars
     """
     from flexsky.api.access import TOKENS_VARIABLE
     from flexsky.api.server import run_server
     from flexsky.cli.listening import announce
+    from flexsky.config.server import ServerSettings
     from flexsky_sources.serving import listen, read_tokens
     from flexsky_sources.tables import ReadOptions
 
     tokens = read_tokens(TOKENS_VARIABLE)
+    has_read_options = read_options != ReadOptions()
     if file and config:
         raise click.UsageError("Give a table or --config, not both.")
     if file and not file.lower().endswith(".toml"):
-        served = _table(file, read_options, id, columns, fields, filters)
-    elif id or columns or fields or filters or read_options != ReadOptions():
+        from flexsky.cli.serve_file import read_served_table
+
+        table, description = read_served_table(file, read_options, columns, **table_flags)
+        served = _Served(table.sources, ServerSettings(), description)
+    elif any([*table_flags.values(), columns.typed_order, columns.shapes, has_read_options]):
         raise click.UsageError("The options from --id on are for a table, not a config.")
     else:
         served = _configured(file or config)
+    served.settings = served.settings.allowing(cors)
+    names = list(served.sources)
     with listen(host, port) as listener:
-        announce(listener, list(served.sources), tokens)
+        announce(listener, names, tokens)
         run_server(partial(served.app, tokens), listener, served.settings, workers=workers)
 
 
@@ -116,7 +127,7 @@ class _Served:
 
     build_sources: Callable[[], Mapping[str, Source]]
     settings: ServerSettings
-    example: dict[str, Any] | None = None
+    description: dict[str, Any] = field(default_factory=dict)  # arguments of `create_app`
 
     @cached_property
     def sources(self) -> Mapping[str, Source]:
@@ -125,10 +136,10 @@ class _Served:
     def app(self, tokens: Sequence[str]) -> ASGIApp:
         from flexsky.api.app import create_app
 
-        return create_app(self.sources, self.settings, tokens=tokens, example=self.example)
+        return create_app(self.sources, self.settings, tokens=tokens, **self.description)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Served, (self.build_sources, self.settings, self.example)
+        return _Served, (self.build_sources, self.settings, self.description)
 
 
 def _configured(path: str | None) -> _Served:
@@ -143,41 +154,3 @@ def _configured(path: str | None) -> _Served:
     if not config.sources:
         raise ConfigError(f"{path} has no sources. Add a [sources.NAME] table with a url.")
     return _Served(partial(build_sources, config), config.server)
-
-
-def _table(
-    file: str,
-    options: ReadOptions,
-    id: str | None,
-    columns: Sequence[str],
-    fields: Sequence[str],
-    filters: Sequence[str],
-) -> _Served:
-    """Read the file once, so that every worker serves the same rows."""
-    from flexsky.api.catalog import first_query
-    from flexsky.config.server import ServerSettings
-    from flexsky.library.tables import table_sources
-    from flexsky_sources.tables import read_table
-
-    table = read_table(file, options)
-    fields = fields or _label_column(table, id)
-    build = partial(table_sources, table, id=id, columns=columns, fields=fields, filters=filters)
-    served = _Served(build, ServerSettings())
-    # Where ids repeat from one choice of filters to the next, a query has to make a choice.
-    filters = list(next(iter(served.sources.values())).options.params)
-    first_row = {name: text for name in filters for text in table.texts(name)[:1] if text}
-    served.example = first_query(list(served.sources), first_row)
-    for note in table.notes:
-        click.echo(plain(note), err=True)
-    return served
-
-
-def _label_column(table: Table, id: str | None) -> list[str]:
-    """The text column, if any, that best tells a reader which row a result is."""
-
-    def merit(name: str) -> tuple[bool, int]:
-        return name.strip().casefold() in _LABELS, len(set(table.texts(name)[:1000]))
-
-    taken = {*table.rankable(), id and table.resolve(id)}
-    texts = [name for name in table.names if name not in taken]
-    return [max(texts, key=merit)] if texts else []

@@ -32,6 +32,8 @@ def progress_bars() -> Iterator[Callable[[Event], None]]:
         for name, depth in event.depths.items():
             total = event.totals.get(name)
             read = f"{depth:,} rows" if total is None else f"{depth:,} of {total:,}"
+            if lookups := event.lookups.get(name):
+                read += f", {lookups:,} looked up"
             bars.add_row(Text(plain(name)), ProgressBar(total, depth, width=30), read)
         state = f"{event.phase.capitalize()}: {event.confirmed:,} confirmed, {event.open:,} open"
         live.update(Group(Text(state), bars), refresh=True)

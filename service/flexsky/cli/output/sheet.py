@@ -1,80 +1,99 @@
-"""An answer as rows of cells, for the table and for CSV alike."""
+"""An answer as rows of cells, for the table and for files alike."""
 
-import datetime as dt
 import json
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
+from flexsky.presenting import is_explained
 from flexsky.results import Interval, Item, Number, Result
+from flexsky_sources.notation import show
 
 Cell = str | None
 
 
+class Entry(NamedTuple):
+    item: Item
+    cells: list[Cell]
+
+
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """A result, and what to show of it. `values`, by id and list, are a file's own."""
+    """A result, and what to show of it. The first `labels` of the columns are not lists.
+
+    `options` are the query's members that flags set. `groups` holds each group's own result.
+    """
 
     result: Result
-    id_name: str
-    fields: Sequence[str]
-    values: Mapping[str, Mapping[str, Cell]] | None = None
+    header: list[str]
+    labels: int
+    confirmed: list[Entry]
+    possible: list[Entry]
+    options: Mapping[str, object]
+    groups: Mapping[str, Result] = field(default_factory=dict)
 
-    @property
-    def header(self) -> list[str]:
-        return [self.id_name, *self.fields, *self.result.lists]
+    def sheet(self) -> list[list[Cell]]:
+        """The header and the rows. A partial answer lists the open objects too, and a first column
+        tells them apart."""
+        result, explained = self.result, is_explained(self.result)
+        header: list[Cell] = [*self.header, "score_low", "score_high"]
+        if explained:
+            header += ["dominated_by", "best_rank", "top_k_share"]
+            header += [f"best_weight_{name}" for name in result.lists]
 
-    @property
-    def explained(self) -> bool:
-        return any(item.dominated_by is not None for item in self.result.items)
+        def row(entry: Entry) -> list[Cell]:
+            item = entry.item
+            numbers: list[Number | None] = [*item.score]
+            if explained:
+                numbers += [item.dominated_by, item.best_rank, item.top_k_share]
+                numbers += map((item.best_weights or {}).get, result.lists)
+            return entry.cells + [None if each is None else _number(each) for each in numbers]
 
-    def cells(self, item: Item) -> list[Cell]:
-        fields = [_field(item.fields.get(name)) for name in self.fields]
-        if self.values is not None:
-            return [item.id, *fields, *(self.values[item.id][name] for name in self.result.lists)]
-        return [item.id, *fields, *(_value(item, name) for name in self.result.lists)]
-
-
-def number(value: Number | Decimal) -> str:
-    """Every digit, without an exponent unless the number is huge or tiny."""
-    exact = Decimal(str(value))
-    if abs(exact.adjusted()) > 20:
-        return str(value)
-    digits = f"{exact:f}"
-    return digits.rstrip("0").removesuffix(".") if "." in digits else digits
-
-
-def interval(ends: Interval) -> str:
-    low, high = ends
-    return f"[{'-inf' if low is None else number(low)}, {'inf' if high is None else number(high)}]"
-
-
-def file_value(value: Decimal, kind: str) -> Cell:
-    """A column's number as what it stands for."""
-    if value.is_nan():
-        return None
-    if kind == "boolean":
-        return "true" if value else "false"
-    try:
-        if kind == "date":
-            return str(dt.date(1970, 1, 1) + dt.timedelta(days=int(value)))
-        if kind == "datetime":
-            seconds = math.floor(value)
-            moment = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)
-            return f"{moment}{number(value - seconds).removeprefix('0')}"
-    except OverflowError:
-        pass  # beyond the year 9999
-    return number(value)
+        if result.status == "exact":
+            return [header, *map(row, self.confirmed)]
+        return [
+            ["partial", *header],
+            *(["confirmed", *row(entry)] for entry in self.confirmed),
+            *(["possible", *row(entry)] for entry in self.possible),
+        ]
 
 
-def _value(item: Item, name: str) -> Cell:
+def lay_out(
+    result: Result,
+    options: Mapping[str, object],
+    id_name: str,
+    fields: Sequence[str],
+    values: Mapping[str, Sequence[Cell]],
+) -> Answer:
+    """`values` holds a column for each list: the cells of the items, then of the possible ones."""
+    entries = []
+    for at, item in enumerate([*result.items, *result.possible]):
+        shown = [field_text(item.fields.get(name)) for name in fields]
+        entries.append(Entry(item, [item.id, *shown, *(cells[at] for cells in values.values())]))
+    header, sure = [id_name, *fields, *values], len(result.items)
+    return Answer(result, header, 1 + len(fields), entries[:sure], entries[sure:], options)
+
+
+def value_text(item: Item, name: str) -> Cell:
+    """The value, or its bounds if it was not read."""
     if (value := item.values.get(name)) is not None:
-        return number(value)
-    return interval(item.bounds[name]) if name in item.bounds else None
+        return _number(value)
+    return _interval(item.bounds[name]) if name in item.bounds else None
 
 
-def _field(value: object) -> Cell:
+def field_text(value: object) -> Cell:
     if value is None or isinstance(value, str):
         return value
     return json.dumps(value, ensure_ascii=False)
+
+
+def _number(value: Number) -> str:
+    return show(Decimal(str(value)), "number")
+
+
+def _interval(ends: Interval) -> str:
+    low, high = ends
+    return (
+        f"[{'-inf' if low is None else _number(low)}, {'inf' if high is None else _number(high)}]"
+    )

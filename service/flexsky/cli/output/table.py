@@ -8,56 +8,38 @@ from decimal import Decimal
 import click
 from rich.cells import cell_len
 
-from flexsky.cli.output.sheet import Answer, Cell
+from flexsky.cli.output.sheet import Answer, Cell, Entry
+from flexsky.cli.output.summary import summary
 from flexsky.cli.terminal import plain
-from flexsky.results import Interval, Item, Result, SourceStats
+from flexsky.presenting import is_explained, percent
+from flexsky.results import Interval, Item
 
 _POSSIBLE_SHOWN = 10
 _GAP = "  "
 _NUMBER = re.compile(r"-|-?\d+(\.\d+)?")
-_CAUSES = {
-    "seconds": "its time ran out",
-    "rows": "it reached its limit on rows",
-    "requests": "it reached its limit on requests",
-    "source_cut": "a list was cut short",
-    "source_failed": "a source failed",
-}
 
 
 def as_table(answer: Answer, width: float = math.inf) -> str:
     """Columns that do not fit in `width` continue below, beside the ids again."""
-    result = answer.result
-    parts = [_grid(answer, result.items, width, answer.explained)] if result.items else []
-    if result.status == "exact":
-        verdict = f"{_count(len(result.items), 'result')}, exact."
-    else:
-        verdict = f"PARTIAL: {len(result.items):,} confirmed, {result.possible_total:,} still open."
-    if possible := result.possible[:_POSSIBLE_SHOWN]:
+    parts = []
+    if answer.confirmed:
+        parts.append(_grid(answer, answer.confirmed, width, is_explained(answer.result)))
+    if possible := answer.possible[:_POSSIBLE_SHOWN]:
         heading = f"Not confirmed, the most promising {len(possible)}:"
         parts.append(f"{heading}\n{_grid(answer, possible, width, explained=False)}")
-    depths = [f"{plain(name)} {_depth(stats)}" for name, stats in result.stats.sources.items()]
-    read = f"Rows read: {', '.join(depths)}."
-    summary = [verdict, read if cell_len(read) <= width else "\n  ".join(["Rows read:", *depths])]
-    if result.status == "exact" and any(item.bounds for item in result.items):
-        summary.append("[a, b] bounds what the answer did not need; --complete reads on.")
-    return "\n\n".join([*parts, "\n".join(summary)])
+    return "\n\n".join([*parts, summary(answer, width)])
 
 
-def why_partial(result: Result) -> str:
-    cause = _CAUSES.get(result.stopped_by or "", "it stopped early")
-    unseen = " Objects not yet seen may qualify too." if result.unseen_may_qualify else ""
-    return f"The answer is partial, because {cause}.{unseen}"
-
-
-def _grid(answer: Answer, items: Sequence[Item], width: float, explained: bool) -> str:
+def _grid(answer: Answer, entries: Sequence[Entry], width: float, explained: bool) -> str:
+    items = [entry.item for entry in entries]
     header = [*answer.header, "weighted cost" if "score" in answer.header else "score"]
     places = _score_places(items)
-    rows = [[*answer.cells(item), _score(item.score, places)] for item in items]
+    rows = [[*cells, _score(item.score, places)] for item, cells in entries]
     if explained:
         header += ["beaten by", "best rank", "in top k", "best weights"]
         rows = [row + _explanation(item) for row, item in zip(rows, items, strict=True)]
     columns = [
-        _aligned(plain(name), [plain(row[at] or "-") for row in rows], at <= len(answer.fields))
+        _aligned(plain(name), [plain(row[at] or "-") for row in rows], at < answer.labels)
         for at, name in enumerate(header)
     ]
     return "\n\n".join(map(_lines, _blocks(columns, width)))
@@ -113,7 +95,7 @@ def _explanation(item: Item) -> list[Cell]:
     return [
         str(item.dominated_by),
         None if item.best_rank is None else str(item.best_rank),
-        None if item.top_k_share is None else _percent(item.top_k_share),
+        None if item.top_k_share is None else percent(item.top_k_share),
         _weights(item.best_weights.values()) if item.best_weights else None,
     ]
 
@@ -127,22 +109,3 @@ def _weights(weights: Collection[float]) -> str:
         return decimals
     whole = [int(weight.scaleb(places)) for weight in exact]
     return min(decimals, ":".join(str(each // math.gcd(*whole)) for each in whole), key=len)
-
-
-def _depth(stats: SourceStats) -> str:
-    if not stats.total:
-        return f"{stats.depth:,}"
-    return f"{stats.depth:,} of {stats.total:,} ({_percent(stats.depth / stats.total)})"
-
-
-def _percent(share: float) -> str:
-    """Never rounded to none or to all."""
-    if 0 < share < 0.001:
-        return "<0.1%"
-    if 0.99 < share < 1:
-        return ">99%"
-    return f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
