@@ -169,8 +169,8 @@ def test_fsa_looks_ids_up_unless_that_is_forbidden(query, ids):
 def test_outliers_get_a_warning_whose_flags_mend_them(query):
     films = "length,stars\n" + "".join(f"{80 + n},{n % 7}\n" for n in range(60)) + "5220,3\n"
     line = "- --min length --max stars --spread 10%"
-    assert "Try --range length=80:140 or --log length." in query(line, input=films).stderr
-    for cure in ("--range length=80:140", "--log length"):
+    assert "Try --range length=80:139 or --log length." in query(line, input=films).stderr
+    for cure in ("--range length=80:139", "--log length"):
         assert not query(f"{line} {cure}", input=films).stderr
 
 

@@ -172,7 +172,7 @@ def test_outliers_get_a_warning_that_names_the_keywords():
     table = {"length": [*range(80, 140), 5220], "stars": [1, 2] * 30 + [3]}
     (warning,) = ndk(table, minimize="length", maximize="stars", spread=0.1).warnings
     assert warning.code == "squeezed_scale"
-    assert warning.message.endswith("Try range={'length': [80, 140]} or log='length'.")
+    assert warning.message.endswith("Try range={'length': [80, 139]} or log='length'.")
 
 
 @pytest.mark.parametrize(

@@ -108,8 +108,8 @@ def command(
     if file and not file.lower().endswith(".toml"):
         from flexsky.cli.serve_file import read_served_table
 
-        table, description = read_served_table(file, read_options, columns, **table_flags)
-        served = _Served(table.sources, ServerSettings(), description)
+        lists, description = read_served_table(file, read_options, columns, **table_flags)
+        served = _Served(lists.sources, ServerSettings(), description)
     elif any([*table_flags.values(), columns.typed_order, columns.shapes, has_read_options]):
         raise click.UsageError("The options from --id on are for a table, not a config.")
     else:

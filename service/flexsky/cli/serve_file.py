@@ -12,7 +12,12 @@ from flexsky.cli.query_columns import ColumnFlags, ListFlag
 from flexsky.cli.terminal import plain
 from flexsky.library.questions.question import Criterion, Question
 from flexsky.library.tables.file_columns import label_column, numbering_heading
-from flexsky.library.tables.serving import ServedTable, drop_down_columns, rankable_columns
+from flexsky.library.tables.serving import (
+    ServedLists,
+    ServedTable,
+    drop_down_columns,
+    rankable_columns,
+)
 from flexsky_sources.errors import DataError
 from flexsky_sources.tables import ReadOptions, Table, read_table
 
@@ -29,7 +34,7 @@ def read_served_table(
     where: Sequence[str],
     group: str | None,
     lookups: bool,
-) -> tuple[ServedTable, dict[str, Any]]:
+) -> tuple[ServedLists, dict[str, Any]]:
     """Reads the file once, so that every worker serves the same rows. Also gives the arguments of
     `create_app` that describe it."""
     table = read_table(path, read_options)
@@ -62,11 +67,12 @@ def read_served_table(
     if len(table) and (params := {name: t for name in served.keys if (t := table.cell(name, 0))}):
         example["params"] = params
     description = {"example": example, "displays": served.displays(), "table": info}
+    lists = served.lists()
     for note in table.notes:
         click.echo(f"Note: {plain(note)}", err=True)
     for notice in served.notices(named):
         click.echo(f"Warning: {plain(notice.message)}", err=True)
-    return served, description
+    return lists, description
 
 
 def _criteria(

@@ -20,6 +20,7 @@ from flexsky.library.questions.question import Criterion, Question
 from flexsky.library.tables.file_columns import FileColumns
 from flexsky.query import ListRef
 from flexsky.results import Notice
+from flexsky.vocabulary import Order
 from flexsky_sources.backends.memory import MemoryList, SharedColumns
 from flexsky_sources.backends.table import table_rows
 from flexsky_sources.column import Column
@@ -30,6 +31,21 @@ _MAX_LOOKUP = 10_000
 _MOST_CHOICES = 200  # in one drop-down
 _MOST_DROP_DOWNS, _CANDIDATES_FOR_A_DROP_DOWN = 12, 200
 _DISPLAYS: Mapping[str, Any] = {"month": "date", "clock": "duration"}
+
+
+@dataclass(frozen=True)
+class ServedLists:
+    """Plain data that a worker can be sent, as neither a table nor a source can."""
+
+    shared: SharedColumns
+    columns: Sequence[tuple[Column, Order, Mapping[str, Any]]]  # each with its source's settings
+
+    def sources(self) -> dict[str, Source]:
+        sources = {}
+        for column, order, settings in self.columns:
+            ranked = MemoryList(self.shared, column, order=order, bounds=settings["range"])
+            sources[column.name] = column_source(column.name, ranked, **settings)
+        return sources
 
 
 @dataclass(frozen=True)
@@ -53,7 +69,7 @@ class ServedTable:
         """The columns within each of whose values an id stands once."""
         return list(dict.fromkeys(filter(None, [*self.filters, self.question.group])))
 
-    def sources(self) -> dict[str, Source]:
+    def lists(self) -> ServedLists:
         table, question, columns = self.table, self.question, FileColumns(self.table)
         measures = [measure(columns, each) for each in question.criteria]
         written = [each.name for each in measures if _display(each)]
@@ -62,22 +78,17 @@ class ServedTable:
         choices = {name: table.texts(name) for name in self.drop_downs}
         shared.filters |= SharedColumns(shared.ids, filters=choices).filters
         passing = passing_rows(columns, question, [])
-        sources = {}
+        lists = []
         for each in measures:
             values = each.numbers.rough
             values = values if passing is None else np.where(passing, values, np.nan)
             column = Column(each.name, values, each.numbers.long_values)
             is_fixed = not self.filters or passing is not None or each.grades is not None
             bounds = each.bounds if is_fixed else None
-            ranked = MemoryList(shared, column, order=each.criterion.order, bounds=bounds)
-            sources[each.name] = column_source(
-                each.name,
-                ranked,
-                max_lookup=_MAX_LOOKUP if self.lookups else None,
-                range=bounds,
-                **({"ties": question.ties} | _cost_settings(columns, each)),
-            )
-        return sources
+            max_lookup = _MAX_LOOKUP if self.lookups else None
+            settings = {"max_lookup": max_lookup, "range": bounds, "ties": question.ties}
+            lists.append((column, each.criterion.order, settings | _cost_settings(columns, each)))
+        return ServedLists(shared, lists)
 
     def displays(self) -> dict[str, Display]:
         columns = FileColumns(self.table)
@@ -111,7 +122,7 @@ def table_sources(
     filters = list(map(table.resolve, filters))
     names = list(map(table.resolve, columns)) or rankable_columns(table, [id, *filters])
     question = Question([Criterion(name, "asc") for name in names], id=id)
-    return ServedTable(table, question, fields, filters).sources()
+    return ServedTable(table, question, fields, filters).lists().sources()
 
 
 def rankable_columns(table: Table, taken: Sequence[str | None]) -> list[str]:
