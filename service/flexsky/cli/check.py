@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -11,16 +12,21 @@ from flexsky.cli.terminal import plain
 from flexsky.errors import ConfigError, suggest
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
 
-    from flexsky.diagnose.probe import Probe
+    from flexsky.diagnose.findings import Probe
     from flexsky.fetching.source import Source
 
-# Its lost rows need not come with a repeat, or fall within the pages that are read here.
-_DATASETTE_ADVICE = (
-    "Datasette's _sort_desc can lose tied rows of an indexed column. "
-    "Serve a view that is ordered by the column and then the id."
-)
+# The rows that these lose need not come with a repeat, or fall within the pages that are read here.
+_DATASETTE_ADVICE = {
+    r"[?&]_sort_desc=": (
+        "Datasette's _sort_desc can lose tied rows. "
+        "Serve a view that is ordered by the column and then the id."
+    ),
+    r"^(?!.*[?&]_next=).*\.json\?(.*&)?_sort=": (
+        "Datasette's _sort can lose tied rows, unless the url has &_next=$null,0."
+    ),
+}
 
 
 @click.command("check")
@@ -44,8 +50,8 @@ _DATASETTE_ADVICE = (
 def command(config: str, names: Sequence[str], pages: int) -> None:
     """Read a few pages of each source, and say what to fix.
 
-    Reports each list's order, range, paging and repeats, and how far the lists' ids overlap.
-    Exits with status 1 if a source would fail a query.
+    Reports each list's order, range, paging, repeats and look-ups, and any lists whose ids seem
+    not to match. Exits with status 1 if a source would fail a query or spoil its answer.
 
     \b
     Examples:
@@ -63,12 +69,12 @@ def command(config: str, names: Sequence[str], pages: int) -> None:
     for name in names:
         if name not in sources:
             raise ConfigError(f"{config} has no source {name!r}. {suggest(name, sources)}")
-    chosen = [source for name, source in sources.items() if name in names or not names]
-    probes = asyncio.run(_probe_all(chosen, pages))
+    chosen = [name for name in sources if name in names or not names]
+    probes = asyncio.run(_probe_all(sources, chosen, pages))
 
     for found in probes:
-        if "_sort_desc=" in (settings.sources[found.source.name].url or ""):
-            found.advice.append(_DATASETTE_ADVICE)
+        url = settings.sources[found.source.name].url or ""
+        found.advice += [text for sign, text in _DATASETTE_ADVICE.items() if re.search(sign, url)]
         _show_source(found)
     _show_overlaps([found for found in probes if found.rows])
     if failed := [found.source.name for found in probes if found.faults]:
@@ -76,15 +82,13 @@ def command(config: str, names: Sequence[str], pages: int) -> None:
     click.echo("No faults found in the rows that were read.")
 
 
-async def _probe_all(sources: Sequence[Source], pages: int) -> list[Probe]:
-    import asyncio
-
-    from flexsky.diagnose.probe import probe
+async def _probe_all(sources: Mapping[str, Source], names: list[str], pages: int) -> list[Probe]:
+    from flexsky.diagnose.probe import probe_all
 
     try:
-        return await asyncio.gather(*(probe(source, pages) for source in sources))
+        return await probe_all(sources, names, pages)
     finally:
-        for source in sources:
+        for source in sources.values():
             await source.aclose()
 
 
@@ -93,12 +97,15 @@ def _show_source(found: Probe) -> None:
     click.echo(f"{click.style(plain(found.source.name), bold=True)}: {verdict}")
     check = found.check
     if not found.faults:
-        values = [f"{value:.10g}" for value in found.rows.values()]
+        values = [f"{float(value):.10g}" for value in found.rows.values()]
         _line("order", check.order + (f", from {values[0]} to {values[-1]}" if values else ""))
         ends = [str(end).removesuffix(".0") for end in check.bounds or ()]
         _line("range", " to ".join(ends) or "unknown")
-        _line("paging", _paging(found))
-        _line("repeats", f"{check.repeats:,} skipped" if check.repeats else "none")
+        if found.pages:
+            _line("paging", _paging(found))
+            _line("repeats", f"{check.repeats:,} skipped" if check.repeats else "none")
+        if found.lookups:
+            _line("look-ups", found.lookups)
     for fault in found.faults:
         _line("fault", fault)
     for advice in found.advice:
@@ -120,17 +127,15 @@ def _paging(found: Probe) -> str:
 
 
 def _show_overlaps(probes: Sequence[Probe]) -> None:
-    from flexsky.diagnose.overlap import overlap
+    from flexsky.diagnose.overlap import find_mismatch
 
-    if len(probes) < 2:
+    mismatches = [found for pair in combinations(probes, 2) if (found := find_mismatch(*pair))]
+    if not mismatches:
         return
-    click.secho("Overlap of the ids that were read", bold=True)
-    for one, other in combinations(probes, 2):
-        found = overlap(one, other)
-        pair = f"{one.source.name} and {other.source.name}"
-        click.echo(plain(f"  {pair} share {found.shared:,} of {found.most:,}"))
-        if found.advice:
-            click.echo(plain(f"    {found.advice}"))
+    click.secho("Lists whose ids may not match", bold=True)
+    for found in mismatches:
+        click.echo(plain(f"  {' and '.join(found.names)} share {found.shared:,} of {found.most:,}"))
+        click.echo(plain(f"    {found.advice}"))
     click.echo()
 
 

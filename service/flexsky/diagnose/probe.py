@@ -1,86 +1,58 @@
 """Reads the top of a source as a query would, to find what is wrong before a query does."""
 
-from dataclasses import dataclass, field, replace
+import asyncio
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from flexsky.connectors.base import Page, PageRequest
+from flexsky.connectors.base import Page
+from flexsky.connectors.json_api.paginators.base import AT_ITS_MAXIMUM
 from flexsky.coordinator.reading.checks import ListCheck
-from flexsky.coordinator.reading.ids import IdIndex
-from flexsky.errors import FlexskyError, SourceError
+from flexsky.diagnose.findings import Probe
+from flexsky.diagnose.lookups import try_known_ids, try_other_ids
+from flexsky.diagnose.paging import LARGEST_PAGE, compare_other_readings
 from flexsky.fetching.source import Source
 
 _FIRST_PAGE = 20  # small, since paging goes wrong between pages
-_LARGEST_PAGE = 10_000
 
 
-@dataclass
-class Probe:
-    """What one source's first pages show. `faults` would fail a query or spoil its answer."""
-
-    source: Source
-    check: ListCheck
-    pages: list[Page] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-    advice: list[str] = field(default_factory=list)
-
-    @property
-    def rows(self) -> dict[str, float]:
-        """The value of each id that has one, in the list's order."""
-        rows: dict[str, float] = {}
-        for page in self.pages:
-            for id_, value in zip(page.ids, page.values.tolist(), strict=True):
-                if not np.isnan(value):
-                    rows.setdefault(str(id_), value)
-        return rows
-
-
-class _Unmetered:
-    def charge(self, *, retry: bool) -> None:
-        pass
+async def probe_all(sources: Mapping[str, Source], names: Sequence[str], pages: int) -> list[Probe]:
+    """Probe the named sources, and try each one's look-ups on the ids of the others."""
+    probes = await asyncio.gather(*(probe(sources[name], pages) for name in names))
+    lenders = list(probes)
+    if not any(found.rows for found in probes) and any(
+        not each.source.connector for each in probes
+    ):
+        others = [source for name, source in sources.items() if name not in names]
+        lenders += await asyncio.gather(*(probe(source, 1) for source in others))
+    await asyncio.gather(*(try_other_ids(found, lenders) for found in probes if not found.faults))
+    return probes
 
 
 async def probe(source: Source, pages: int) -> Probe:
-    """Read up to this many growing pages, then read the same rows in other ways and compare."""
-    options = source.options
-    found = Probe(source, ListCheck(source.name, options, options.order, IdIndex()))
-    request = PageRequest(_FIRST_PAGE, order=options.order, params=options.params)
-    try:
-        await _read(found, request, pages)
-        if len(found.pages) > 1:
-            await _compare_with_one_page(found, request)
-            await _compare_with_offset(found, request)
-    except FlexskyError as error:
-        fault = error.detail.removeprefix(f"Source {source.name!r}: ").rstrip(".")
-        found.faults.append(fault if fault.endswith("?") else f"{fault}.")
-    else:
+    """Read up to this many growing pages, then get the same rows in other ways and compare."""
+    found = Probe(source)
+    if source.connector is None:
+        return found
+    await _read(found, pages)
+    if not found.faults:
         _review(found)
+    if not found.faults:
+        await compare_other_readings(found)
+    if not found.faults:
+        await try_known_ids(found)
     return found
 
 
-async def _read(found: Probe, request: PageRequest, pages: int) -> None:
-    check = found.check
-    while len(found.pages) < pages and not (check.ended or check.cut):
-        try:
-            page = await _fetch(found, request)
-        except SourceError as error:
-            raise SourceError(f"page {len(found.pages) + 1}: {error.detail}") from None
-        try:
-            check.accept(page)
-        except SourceError:
-            found.advice += _order_advice(page, check)
-            raise
-        found.pages.append(page)
-        limit = page.fixed_limit or min(2 * request.limit, _LARGEST_PAGE)
-        request = replace(request, limit=limit, offset=check.received, cursor=page.next)
-
-
-async def _fetch(found: Probe, request: PageRequest) -> Page:
-    options = found.source.options
-    caps = [options.max_limit, *(page.max_limit for page in found.pages[-1:])]
-    caps.append(options.max_rows and options.max_rows - request.offset)
-    limit = min([request.limit, *filter(None, caps)])
-    return await found.source.open(_Unmetered())(replace(request, limit=limit))
+async def _read(found: Probe, pages: int) -> None:
+    while len(found.pages) < pages and not (found.is_over or found.faults):
+        limit = min(_FIRST_PAGE * 2 ** len(found.pages), LARGEST_PAGE)
+        with found.noting_faults(f"page {len(found.pages) + 1}"):
+            page = await found.fetch(found.next_request(limit))
+            with found.noting_faults():
+                found.accept(page)
+            if found.faults:
+                found.advice += _order_advice(page, found.check)
 
 
 def _order_advice(page: Page, check: ListCheck) -> list[str]:
@@ -94,55 +66,37 @@ def _order_advice(page: Page, check: ListCheck) -> list[str]:
     return []
 
 
-async def _compare_with_one_page(found: Probe, top: PageRequest) -> None:
-    """Paging that skips rows breaks no rule that a query could see, but a larger page has them."""
-    try:
-        page = await _fetch(found, replace(top, limit=min(found.check.received, _LARGEST_PAGE)))
-    except SourceError as error:
-        raise SourceError(f"a larger page: {error.detail}") from None
-    rows = found.rows
-    last = next(reversed(rows.values()), np.nan)
-    above_last = page.values < last if found.check.order == "asc" else page.values > last
-    due = ~np.isnan(page.values) if found.check.ended else above_last
-    if skipped := [page.ids[at] for at in np.flatnonzero(due) if str(page.ids[at]) not in rows]:
-        raise SourceError(
-            f"paging skipped {len(skipped):,} of the rows in one larger page, such as id "
-            f"{str(skipped[0])[:100]!r}. Give the sort a unique tie-breaker"
-        )
-
-
-async def _compare_with_offset(found: Probe, top: PageRequest) -> None:
-    first, second = found.pages[:2]
-    if not (first.offsets and second.ids):
-        return
-    ahead = replace(
-        top, limit=len(second.ids), offset=len(first.ids), cursor=first.next, ahead=True
-    )
-    page = await _fetch(found, ahead)
-    if page.ids != second.ids[: len(page.ids)]:
-        raise SourceError(
-            f"asking for offset {ahead.offset} does not give the rows that follow row "
-            f"{ahead.offset}. Give the sort a unique tie-breaker, and check that it obeys offsets"
-        )
-
-
 def _review(found: Probe) -> None:
     options, check, advice = found.source.options, found.check, found.advice
     if not found.rows:
         advice.append(
             "No row that was read has a value. Check the url and params, and filter out nulls."
         )
-    elif check.bounds is None and options.scale == "range":
-        found.faults.append('scale = "range" needs a range. Set range = [lowest, highest].')
-    elif check.bounds is None and options.scale == "raw":
+    elif check.bounds is None and options.scale in ("range", "log"):
+        found.faults.append(
+            f'scale = "{options.scale}" needs a range. Set range = [lowest, highest].'
+        )
+    elif check.bounds is None and options.scale == "raw" and not options.curve:
         advice.append("Set range = [lowest, highest]: without it, queries may have to read more.")
-    if check.cut and check.received != options.max_rows:
-        advice.append(
-            f"The list {check.cut}, so some answers will be partial. Check the paginator."
-        )
-    elif not options.reversible and check.total is None and options.max_rows is None:
-        advice.append(
-            "Set total, or max_rows if the API has a cap, or a cap will pass for the end."
-        )
+    _review_end(found)
     if check.repeats:
         advice.append('With repeats = "skip", paging that also skips rows goes unnoticed.')
+
+
+def _review_end(found: Probe) -> None:
+    options, check, last = found.source.options, found.check, found.pages[-1]
+    at_max_rows = options.max_rows is not None and check.received >= options.max_rows
+    if check.cut and not at_max_rows and last.why_cut != AT_ITS_MAXIMUM:
+        if last.why_cut:
+            found.faults.append(f"it gives no more than {check.received:,} rows. {last.why_cut}")
+        else:
+            found.faults.append(
+                f"it {check.cut.rstrip('.')}, so rows are lost. Check the paginator, that the sort "
+                "has a unique tie-breaker, and that the total counts this very list."
+            )
+    elif last.notices:
+        found.advice += [notice.message for notice in last.notices]
+    elif not options.reversible and check.total is None and options.max_rows is None:
+        found.advice.append(
+            "Set total, or max_rows if the API has a cap, or a cap will pass for the end."
+        )

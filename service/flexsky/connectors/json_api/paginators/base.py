@@ -19,6 +19,7 @@ from flexsky.errors import SourceError
 from flexsky.results import Notice
 
 NO_SUCH_PAGE = (400, 404, 410, 422)  # the statuses with which APIs refuse a page past their last
+AT_ITS_MAXIMUM = "That is as deep as the paginator's maximum_offset or maximum_page allows."
 _USUAL_PAGE_SIZES = (10, 20, 25, 30, 40, 50, 250)  # and every multiple of 100
 
 
@@ -111,7 +112,8 @@ class Paginator(BaseModel, ABC):
 
     def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
         """What an error status means, where it is not simply a failure."""
-        past_the_total = received.request.offset > 0 and received.reached_total
+        stated, depth = received.signs.total, received.depth
+        past_the_total = depth > 0 and stated is not None and stated.number == depth
         return END if past_the_total and refusal.status in NO_SUCH_PAGE else None
 
 

@@ -9,6 +9,7 @@ from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators.base import (
+    AT_ITS_MAXIMUM,
     CERTAIN_END,
     END,
     NO_SUCH_PAGE,
@@ -125,7 +126,7 @@ class Offset(Paginator):
 
     def _unless_too_deep(self, step: Step, start: int) -> Step:
         if self.maximum_offset is not None and self.offset + start >= self.maximum_offset:
-            return cut("That is the paginator's maximum_offset.")
+            return cut(AT_ITS_MAXIMUM)
         return step
 
 

@@ -8,6 +8,7 @@ from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators.base import (
+    AT_ITS_MAXIMUM,
     CERTAIN_END,
     END,
     NO_SUCH_PAGE,
@@ -131,7 +132,7 @@ class PageNumber(Paginator):
                 "set the paginator's stop_after_empty_page = false."
             )
         if self.maximum_page is not None and place.number + (place.base != 0) >= self.maximum_page:
-            return cut("That is the paginator's maximum_page.")
+            return cut(AT_ITS_MAXIMUM)
         return None
 
     def _place(self, request: PageRequest) -> _Place:

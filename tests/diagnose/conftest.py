@@ -1,0 +1,3 @@
+from tests.connectors.conftest import serve
+
+__all__ = ["serve"]
