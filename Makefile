@@ -11,7 +11,7 @@ SERVER_PACKAGES := postgresql=18 pgvector redis-server opensearch=3 meilisearch 
 
 BENCHMARKS := queries $(basename $(notdir $(shell grep -l '^if __name__' benchmarks/*.py)))
 
-.PHONY: demo test servers lint docs bench pins
+.PHONY: demo test test-recipes servers lint docs bench pins
 .NOTPARALLEL: # benchmarks would time each other
 .PRECIOUS: $(VENV)/%.installed
 
@@ -20,6 +20,11 @@ demo: $(VENV)/demo.installed ## Start sources and a coordinator on real data
 
 test: $(VENV)/test.installed ## Run the tests, and say which lack a program
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-recipes: $(VENV)/test.installed servers ## Test the other recipes. Needs npm and groonga-bin
+	install -D -m 644 -t "$(SERVERS)/../npm" tests/connectors/json_api/real/npm/package.json
+	npm install --prefix "$(SERVERS)/../npm" --no-audit --no-fund --ignore-scripts
+	$(BIN)/pytest tests/connectors/json_api/real/other_servers.py $(ARGS)
 
 servers: ## Install the databases, search engines and trec_eval that the tests run, from conda-forge
 	@.ci/install-servers "$(SERVERS)" $(SERVER_PACKAGES)

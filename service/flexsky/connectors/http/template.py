@@ -66,7 +66,8 @@ class Call:
         base, _, query = self.url.partition("?")
         pairs = query.split("&") if query else []
         kept = [pair for pair in pairs if unquote_plus(pair.partition("=")[0]) not in params]
-        added = [f"{escape(name)}={escape(value)}" for name, value in params.items()]
+        # Some OData servers half overlook a $top whose $ is encoded.
+        added = [f"{escape(name, keep='$')}={escape(value)}" for name, value in params.items()]
         self.url = f"{base}?{'&'.join(kept + added)}"
 
 
@@ -191,5 +192,5 @@ def _bad_param(name: str, value: str, must: str) -> QueryError:
     )
 
 
-def escape(value: object) -> str:
-    return quote(str(value), safe="", errors="replace")
+def escape(value: object, keep: str = "") -> str:
+    return quote(str(value), safe=keep, errors="replace")

@@ -9,8 +9,9 @@ import pytest
 
 from flexsky.diagnose.probe import probe
 from flexsky.errors import SourceError
+from tests.connectors.json_api.real.hotels import assert_serves
+from tests.connectors.json_api.recipes import VIEW, recipe
 from tests.connectors.mock import ask, read_all
-from tests.connectors.recipes import VIEW, recipe
 from tests.support.servers import free_port, run_process
 
 chance = random.Random(4)
@@ -18,6 +19,8 @@ HOTELS = [
     (n, f"Hotel {n}", None if n % 50 == 0 else chance.randint(40, 300) / 2, chance.randint(0, 40))
     for n in range(1, 1201)
 ]
+# Stored against the order of their ids. Row 20 ends no tie, and rows 31 to 40 are one.
+INNS = {f"i{99 - n}": 30 if 30 <= n < 40 else n for n in range(50)}
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +34,8 @@ def datasette(tmp_path_factory):
         database.execute("CREATE INDEX by_price ON hotels (price)")
         database.execute("CREATE INDEX stars_index ON hotels (stars)")
         database.execute(VIEW)
+        database.execute("CREATE TABLE inns (id TEXT PRIMARY KEY, name, price REAL)")
+        database.executemany("INSERT INTO inns VALUES (?, 'Inn', ?)", INNS.items())
     port = free_port()
     command = [sys.executable, "-m", "datasette", path, "--port", str(port)]
     command += ["--setting", "sql_time_limit_ms", "60000"]
@@ -40,9 +45,21 @@ def datasette(tmp_path_factory):
 
 @pytest.mark.parametrize(("name", "column"), [("datasette", 2), ("datasette_view", 3)])
 async def test_a_recipe_reads_the_whole_list(datasette, configure, name, column):
-    result, found = await read_all(configure(recipe(name, datasette))[name])
-    assert result.status == "exact"
-    assert found == {str(row[0]): row[column] for row in HOTELS if row[column] is not None}
+    expected = {str(row[0]): row[column] for row in HOTELS if row[column] is not None}
+    await assert_serves(configure(recipe(name, datasette))[name], expected)
+
+
+async def test_a_first_page_may_end_in_a_tie_of_text_ids(datasette, configure):
+    source = configure(recipe("datasette", datasette, {"hotels": "inns"}))["datasette"]
+    for page_size in (31, 35, 39):
+        assert (await read_all(source, page_size=page_size))[1] == INNS
+    assert (await probe(source, 4)).faults == []
+
+
+async def test_check_finds_the_loss_where_its_own_pages_would_not(datasette, configure):
+    text = recipe("datasette", datasette, {"hotels": "inns", "&_next=$null,0": ""})
+    [fault] = (await probe(configure(text)["datasette"], 4)).faults
+    assert "with a first page of 35, which ends in a tie" in fault
 
 
 async def test_a_skyline_over_both_recipes(datasette, configure):
@@ -64,7 +81,7 @@ async def test_next_links_work_too(datasette, configure):
 
 
 async def test_its_descending_sort_bug_is_an_error_not_a_wrong_answer(datasette, configure):
-    text = recipe("datasette", datasette).replace("_sort=price", "_sort_desc=stars")
+    text = recipe("datasette", datasette, {"_sort=price": "_sort_desc=stars", "&_next=$null,0": ""})
     source = configure(text.replace('"asc"', '"desc"').replace('"price"', '"stars"'))["datasette"]
     with pytest.raises(SourceError, match=r"'datasette'.*repeats.*tie-breaker"):
         await read_all(source, page_size=20)

@@ -1,11 +1,18 @@
 """Each recipe against an imitation of its system's documented replies."""
 
+from pathlib import Path
+
 import pytest
 
+from flexsky.diagnose.probe import probe
+from tests.connectors.json_api.recipes import RECIPES, recipe
 from tests.connectors.mock import read_all, reply
-from tests.connectors.recipes import RECIPES, recipe
 
 HOTELS = [{"id": n, "name": f"Hotel {n}", "price": 50 + n // 3 / 4} for n in range(1, 1051)]
+
+
+def among(rows, ids):
+    return [row for row in rows if str(row["id"]) in ids]
 
 
 def drf(request, rows):
@@ -40,6 +47,9 @@ def elasticsearch(request, rows):
 
 
 def solr(request, rows):
+    if ids := request.query.get("fq", "").removeprefix("{!terms f=id}"):
+        docs = among(rows, ids.split(","))[: int(request.query["rows"])]
+        return {"responseHeader": {"status": 0}, "response": {"numFound": len(docs), "docs": docs}}
     assert (request.query["q"], request.query["sort"]) == ("price:[* TO *]", "price asc,id asc")
     assert request.target.count("cursorMark") == 1
     mark = request.query["cursorMark"]
@@ -62,15 +72,19 @@ def meilisearch(request, rows):
 def qdrant(request, rows):
     body = request.json
     assert (body["query"], body["params"]) == ([0.6, 0.8], {"exact": True})
+    if "filter" in body:
+        rows = [row for row in rows if row["id"] in body["filter"]["must"][0]["has_id"]]
     points = [
         {"id": row["id"], "version": 0, "score": -row["price"], "payload": {"name": row["name"]}}
-        for row in rows[body["offset"] :][: body["limit"]]
+        for row in rows[body.get("offset", 0) :][: body["limit"]]
     ]
     return {"result": {"points": points}, "status": "ok"}
 
 
 def postgrest(request, rows):
     assert request.query["city"] == "eq.Milan"
+    if ids := request.query.get("id"):
+        return among(rows, ids.removeprefix("in.(").removesuffix(")").split(","))
     return reply(rows[int(request.query["offset"]) :][: min(int(request.query["limit"]), 150)], 206)
 
 
@@ -106,7 +120,9 @@ def read(serve, configure):
 
 
 def test_every_recipe_is_tested():
-    assert set(RECIPES) == {"datasette", "datasette_view", *(each.__name__ for each in SYSTEMS)}
+    real = "".join(path.read_text() for path in (Path(__file__).parent / "real").glob("*.py"))
+    imitated = {each.__name__ for each in SYSTEMS}
+    assert [name for name in RECIPES if name not in imitated and f'"{name}"' not in real] == []
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
@@ -117,6 +133,15 @@ async def test_a_recipe_reads_the_whole_list(read, system):
         row["id"]: row["price"] for row in HOTELS[:700]
     }
     assert result.items[0].fields.get("name") == (None if system is github else "Hotel 1")
+
+
+@pytest.mark.parametrize("system", [solr, qdrant, postgrest])
+async def test_a_recipe_s_look_ups_agree_with_its_pages(serve, configure, system):
+    server = await serve(lambda request: system(request, HOTELS))
+    [source] = configure(recipe(system.__name__, server.url)).values()
+    found = await probe(source, 2)
+    assert found.faults == []
+    assert found.lookups.startswith("60 of the ids read agree")
 
 
 @pytest.mark.parametrize("system", [meilisearch, github])
