@@ -133,7 +133,20 @@ def losing_its_first_row(name):
 @pytest.mark.parametrize("name", ["offset", "page_number", "json_link", "cursor, a page number"])
 async def test_a_deleted_row_does_not_hide_another(source, name):
     s = await source(losing_its_first_row(name), 'total = "count"\n' + APIS[name].settings)
-    with pytest.raises(SourceError, match="after row 5: its total fell from 13 to 12"):
+    result = await ask({"s": s}, k=5, page_size=5)
+    assert result.status == "exact"
+    assert {item.id for item in result.items} == {"r1", "r2", "r3", "r4", "r5"}
+
+
+async def test_a_list_that_keeps_losing_rows_is_an_error(source):
+    rows = make_rows(90)
+
+    def shrinking(request):
+        del rows[0]
+        return {**APIS["offset"].handler(rows, cap=5)(request), "count": len(rows)}
+
+    s = await source(shrinking, 'total = "count"\n' + APIS["offset"].settings)
+    with pytest.raises(SourceError, match="its total fell from"):
         await ask({"s": s}, k=6, page_size=5)
 
 
