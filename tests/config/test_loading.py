@@ -8,11 +8,12 @@ from pathlib import Path
 import pytest
 
 from flexsky.config import build_sources, load_config
+from flexsky.config.lookup import LookupSettings
 from flexsky.config.sources import SourceSettings
 from flexsky.connectors.json_api.paginators import PAGINATORS
 from flexsky.errors import ConfigError
 
-DOCS = (Path(__file__).parents[2] / "docs/reference/configuration.md").read_text(encoding="utf-8")
+REFERENCE = Path(__file__).parents[2] / "docs/reference"
 SOURCE = '[sources.s]\nurl = "http://127.0.0.1/list"\n'
 API = SOURCE + 'order = "asc"\nvalue = "v"\n'
 
@@ -150,9 +151,19 @@ def test_a_file_that_cannot_be_read(tmp_path, load):
         load("# Forlì\n".encode() + "# Forlì\n".encode("cp1252"))
 
 
+def table(page, heading):
+    """The rows of the table with this first heading, by each name in their first cell."""
+    text = (REFERENCE / page).read_text(encoding="utf-8")
+    rows = text.partition(f"\n| {heading} |")[2].partition("\n\n")[0].splitlines()[2:]
+    return {name: row for row in rows for name in re.findall(r"`(\w+)`", row.split("|")[1])}
+
+
 def test_every_setting_is_documented():
-    rows = dict(re.findall(r"^\| `(\w+)` \|(.*)$", DOCS.split("| Option |")[0], re.MULTILINE))
-    assert set(rows) - {"type"} == {*SourceSettings.model_fields, *PAGINATORS}
+    settings = table("configuration.md", "Setting") | table("json-apis.md", "Setting")
+    assert settings.keys() == SourceSettings.model_fields.keys()
+    assert table("json-apis.md", "In `lookup`").keys() == LookupSettings.model_fields.keys()
+    types, options = table("json-apis.md", "`type`"), table("json-apis.md", "Option")
+    assert types.keys() == PAGINATORS.keys()
     for name, paginator in PAGINATORS.items():
-        for option in paginator.model_fields.keys() - {"type"}:
-            assert f"`{option}`" in rows[name], f"{name}.{option}"
+        for option in paginator.model_fields.keys() - {"type", *options}:
+            assert f"`{option}`" in types[name], f"{name}.{option}"
