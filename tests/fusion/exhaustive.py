@@ -16,6 +16,15 @@ def reciprocal_ranks(rankings, weights=None, constant=60):
     return scores
 
 
+def shared_ranks(scored):
+    """From {name: {id: score}}, where a position is 1 plus the number of higher scores."""
+    scores = Counter()
+    for hits in scored.values():
+        for id_, score in hits.items():
+            scores[str(id_)] += Fraction(1, 61 + sum(other > score for other in hits.values()))
+    return scores
+
+
 def summed_scores(scored, scale, weights=None):
     """Each document's score, from {name: {id: score}}. An absent one takes the list's lowest."""
     scores = dict.fromkeys((id_ for hits in scored.values() for id_ in hits), Fraction(0))

@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from flexsky.cli import main
-from tests.fusion.exhaustive import first, flexible, reciprocal_ranks, summed_scores
+from tests.fusion.exhaustive import first, flexible, reciprocal_ranks, shared_ranks, summed_scores
 from tests.sources.fusion import ranking, write_runs
 from tests.support.servers import FLEXSKY
 from tests.support.system import require_server
@@ -108,7 +108,15 @@ def test_fused_ties_go_by_id_as_text_and_a_runs_ties_by_line():
     Path("b").write_text("q Q0 10 1 5 b\n")
     assert list(hits("a b")["q"]) == ["10", "9", "z", "y"]
     assert list(hits("a b -k 1")["q"]) == ["10"]
-    assert "In query q:" in fuse("a b").stderr
+    assert "In query q, a run's equal scores" in fuse("a b").stderr
+    assert "equal scores" not in fuse("a b --ties position").stderr
+
+
+def test_a_runs_ties_can_share_a_position(tmp_path):
+    runs = made_up_runs(tmp_path, queries=3, depth=300)
+    for qid, found in hits("keyword.run vector.run -k 50 --ties shared").items():
+        scores = shared_ranks({name: run[qid] for name, run in runs.items()})
+        assert list(found.items()) == [(doc, float(scores[doc])) for doc in first(scores, 50)]
 
 
 def test_scores_are_ordered_by_every_digit():
@@ -182,7 +190,8 @@ def test_a_bad_run_is_named_and_nothing_is_lost(text, problem):
         ("vector.v2.gz --weight vectr=2", 1, "Did you mean 'vector'?"),
         ("vector.v2.gz --tag 'my run'", 2, "one word"),
         ("vector.v2.gz --scale log", 1, "'keyword' has -0.00001 for query '1'"),
-        ("vector.v2.gz --scale raw --rank-constant 5", 1, "rank constant"),
+        ("vector.v2.gz --scale raw --rank-constant 5", 1, "(--rank-constant) belongs"),
+        ("vector.v2.gz --scale raw --ties shared", 1, "(--ties) belongs"),
     ],
 )
 def test_wrong_flags_are_explained(line, status, message):

@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 import flexsky
-from tests.fusion.exhaustive import first, flexible, reciprocal_ranks, summed_scores
+from tests.fusion.exhaustive import first, flexible, reciprocal_ranks, shared_ranks, summed_scores
 
 
 def over(hits, limits=None):
@@ -84,6 +84,29 @@ def test_scores_can_be_fused_in_place_of_positions(seed, scale):
     retrievers = {"a": over(list(scored["a"].items())), "b": over(distances)}
     result = flexsky.fuse(retrievers, "q", scale=scale, weights={"b": 2})
     assert result.ids == first(summed_scores(scored, scale, {"b": 2}), 10)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_equal_scores_can_share_a_position(seed):
+    rng = random.Random(seed)
+    step = rng.choice([3, 70, 150])
+    scored = {
+        name: {id_: -(at // step) for at, id_ in enumerate(shuffled(rng, 500, 100))}
+        for name in "ab"
+    }
+    bare = shuffled(rng, 500, 100)
+    retrievers = {
+        "scores": over(list(scored["a"].items())),
+        "distances": over([(id_, -score) for id_, score in scored["b"].items()]),
+        "bare": over(bare),
+    }
+    scored["bare"] = {id_: -at for at, id_ in enumerate(bare)}
+    assert flexsky.fuse(retrievers, "q", ties="shared").ids == first(shared_ranks(scored), 10)
+
+
+def test_shared_ties_need_scores_in_order():
+    with pytest.raises(flexsky.SourceError, match="turn at hit 3"):
+        flexsky.fuse({"a": over([("a", 2), ("b", 1), ("c", 3)])}, "q", ties="shared")
 
 
 def test_distances_that_start_with_a_long_tie_are_still_distances():

@@ -13,7 +13,7 @@ from flexsky.cli.output.atomic import write_atomically
 from flexsky.cli.query_flags import read_spread, read_weights, with_list_names
 from flexsky.cli.table_options import run_options
 from flexsky.cli.terminal import plain
-from flexsky.vocabulary import Scale
+from flexsky.vocabulary import Scale, Ties
 
 if TYPE_CHECKING:
     from flexsky.library.fusion.runs import Run
@@ -64,6 +64,12 @@ def _one_word(ctx: click.Context, param: click.Parameter, text: str) -> str:
     type=click.IntRange(0, 1_000_000),
     metavar="C",
     help="The C in 1 / (C + position).  [default: 60]",
+)
+@click.option(
+    "--ties",
+    type=click.Choice(get_args(Ties)),
+    help="Whether a run's equal scores share a position, or keep the order of their lines.  "
+    "[default: position, with a warning]",
 )
 @click.option(
     "--scale",
@@ -144,10 +150,15 @@ async def _fuse(runs: Mapping[str, "Run"], query: "Query", tag: str) -> tuple[st
         for notice in fused.result.warnings:
             if notice.code != "empty_list":  # `_missing_queries` says that better
                 messages[notice.code].setdefault(fused.qid, notice.message)
-    return "".join(lines), [_in_queries(by_query) for by_query in messages.values()]
+    return "".join(lines), [_in_queries(code, by_query) for code, by_query in messages.items()]
 
 
-def _in_queries(messages: Mapping[str, str]) -> str:
+def _in_queries(code: str, messages: Mapping[str, str]) -> str:
+    if code == "tied_ranks":  # most real runs have ties, so this one is kept short
+        return (
+            f"In {_some(list(messages))}, a run's equal scores go by the order of their lines, "
+            "which sets a result's position. Choose with --ties shared or --ties position."
+        )
     (qid, message), *others = messages.items()
     more = f" The like holds for {_some([qid for qid, _ in others])}." if others else ""
     return f"In query {qid}: {message}{more}"

@@ -10,7 +10,7 @@ from flexsky.library.fusion.calling import Search
 from flexsky.library.fusion.hits import read_hits
 from flexsky.library.fusion.ranking import Ranking
 from flexsky.results import Notice
-from flexsky.vocabulary import Scale
+from flexsky.vocabulary import Scale, Ties
 
 _LEAST_FIRST_LIMIT = 100
 
@@ -22,8 +22,8 @@ class RetrieverConnector:
     calls together then return under twice as many hits as the last one.
     """
 
-    def __init__(self, search: Search, *, k: int, scale: Scale) -> None:
-        self._search, self._scale = search, scale
+    def __init__(self, search: Search, *, k: int, scale: Scale, ties: Ties | None) -> None:
+        self._search, self._scale, self._ties = search, scale, ties
         self._first_limit = max(_LEAST_FIRST_LIMIT, 2 * k)
         self._ranking = Ranking([], np.empty(0), {}, "desc", whole=False)
         self._served = self._ranking  # the reply that the query's latest page came from
@@ -67,9 +67,10 @@ class RetrieverConnector:
 
     async def _ask(self, limit: int) -> None:
         hits = await self._search(limit)
-        shorter, longer = self._ranking, read_hits(hits, self._scale, whole=len(hits) < limit)
-        # On the rank scale a score is only shown, so it may waver without a warning.
-        agrees = _same_start if self._scale == "rank" else _continues
+        shorter = self._ranking
+        longer = read_hits(hits, self._scale, self._ties, whole=len(hits) < limit)
+        # A score that is only shown may waver without a warning.
+        agrees = _same_start if self._scale == "rank" and self._ties != "shared" else _continues
         if shorter.ids and not agrees(longer, shorter):
             self.notice = Notice(
                 "retriever_changed",

@@ -14,7 +14,7 @@ import numpy as np
 from flexsky.connectors.values import read_ids, read_values
 from flexsky.errors import SourceError
 from flexsky.library.fusion.ranking import Ranking
-from flexsky.vocabulary import Order, Scale
+from flexsky.vocabulary import Order, Scale, Ties
 
 _LARGEST_WHOLE_FLOAT = {"float16": 2**11, "float32": 2**24, "float64": 2**53}
 
@@ -61,7 +61,7 @@ def _number_in(text: str) -> float | str:
         return text
 
 
-def read_hits(hits: Sequence[Any], scale: Scale, *, whole: bool) -> Ranking:
+def read_hits(hits: Sequence[Any], scale: Scale, ties: Ties | None, *, whole: bool) -> Ranking:
     """The values are the scores where those only fall or only rise, and otherwise the positions."""
     pairs = [_id_and_score(hit, position) for position, hit in enumerate(hits, 1)]
     ids = read_ids([id_ for id_, _ in pairs])
@@ -71,6 +71,8 @@ def read_hits(hits: Sequence[Any], scale: Scale, *, whole: bool) -> Ranking:
     except ValueError as problem:
         if scale != "rank":
             raise SourceError(f"the scale {scale!r} needs scores in order, but {problem}") from None
+        if ties == "shared" and any(score is not None for score in scores):
+            raise SourceError(f"shared ties need scores in order, but {problem}") from None
         return Ranking(ids, np.arange(1.0, len(ids) + 1), {}, "asc", whole)
     return Ranking(ids, *read_values(ids, scores), order, whole)
 

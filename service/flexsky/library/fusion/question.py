@@ -8,7 +8,7 @@ from flexsky.errors import QueryError
 from flexsky.fetching.source import Source, SourceOptions
 from flexsky.library.keywords import ListSpec, build_query
 from flexsky.query import Query
-from flexsky.vocabulary import Scale
+from flexsky.vocabulary import Scale, Ties
 
 Repeats = Literal["error", "skip"]
 
@@ -21,18 +21,25 @@ def fusion_query(
     k: int,
     spread: object,
     scale: Scale,
-    rank_constant: int | None,
+    rank_constant: int | None = None,
+    ties: Ties | None = None,
     **options: object,
 ) -> Query:
     """The first k, or with a `spread` all of ND_k, in their proven order."""
-    if rank_constant is not None and scale != "rank":
-        raise QueryError(
-            f"A rank constant belongs to the scale 'rank', not {scale!r}.", field="rank_constant"
-        )
-    region = {"k": k, "spread": 0 if spread is None else spread, "limit": _EVERY_MEMBER}
-    lists: list[ListSpec] = [{"name": name} for name in names]
+    ranked: ListSpec = {"name": ""}
     if rank_constant is not None:
-        lists = [{**each, "rank_constant": rank_constant} for each in lists]
+        ranked["rank_constant"] = rank_constant
+    if ties is not None:
+        ranked["ties"] = ties
+    for option in ("rank_constant", "ties"):
+        if option in ranked and scale != "rank":
+            raise QueryError(
+                f"{option!r} (--{option.replace('_', '-')}) belongs to the scale 'rank', "
+                f"not {scale!r}.",
+                field=option,
+            )
+    lists: list[ListSpec] = [{**ranked, "name": name} for name in names]
+    region = {"k": k, "spread": 0 if spread is None else spread, "limit": _EVERY_MEMBER}
     query = build_query(lists, {"scale": scale, **region, **options})
     return query.model_copy(update={"limit": query.k}) if spread is None else query
 

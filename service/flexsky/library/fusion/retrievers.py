@@ -13,7 +13,7 @@ from flexsky.library.fusion.connector import RetrieverConnector
 from flexsky.library.fusion.question import Repeats, as_sources, fusion_query
 from flexsky.library.keywords import Amount, BudgetSpec
 from flexsky.results import Result
-from flexsky.vocabulary import Scale
+from flexsky.vocabulary import Scale, Ties
 
 
 class FusionOptions(TypedDict, total=False):
@@ -25,6 +25,8 @@ class FusionOptions(TypedDict, total=False):
     """How far each weight may be off. The result then holds all of ND_k, not just the first k."""
     rank_constant: int | None
     """The c in 1 / (c + position). Unset: 60."""
+    ties: Ties | None
+    """`"shared"` gives a retriever's equal scores one position. Unset, each hit has its own."""
     scale: Scale
     """`"rank"`, the default, fuses positions. The other scales fuse scores."""
     repeats: Repeats
@@ -81,15 +83,15 @@ async def _fuse(
     *,
     spread: object = None,
     scale: Scale = "rank",
-    rank_constant: int | None = None,
+    ties: Ties | None = None,
     repeats: Repeats = "error",
     **options: Any,
 ) -> Result:
-    query = fusion_query(
-        retrievers, spread=spread, scale=scale, rank_constant=rank_constant, **options
-    )
+    query = fusion_query(retrievers, spread=spread, scale=scale, ties=ties, **options)
     connectors = {
-        name: RetrieverConnector(Search(name, retriever, asked, caller), k=query.k, scale=scale)
+        name: RetrieverConnector(
+            Search(name, retriever, asked, caller), k=query.k, scale=scale, ties=ties
+        )
         for name, retriever in retrievers.items()
     }
     try:
