@@ -4,6 +4,7 @@ import random
 import sqlite3
 from contextlib import closing
 from decimal import Decimal
+from fractions import Fraction
 from itertools import count, pairwise
 from uuid import UUID
 
@@ -138,10 +139,25 @@ def test_values_are_the_scores_or_else_the_positions():
         "distance": over([("b", 0.1), ("a", 0.4)]),
         "bare": over(["a", "b"]),
         "reranked": over([("c", 1), ("a", 5), ("b", 2)]),
+        "huge": over([("a", 10**400), ("b", 1)]),
+        "fractions": over([("a", Fraction(1, 3))]),
         "gaps": over([("b", float("nan")), ("a", None)]),
     }
     [best] = flexsky.fuse(retrievers, "q", k=1, complete=True).items
-    assert best.values == {"bm25": 7.5, "distance": 0.4, "bare": 1, "reranked": 2, "gaps": 2}
+    positions = {"bare": 1, "reranked": 2, "huge": 1, "fractions": 1, "gaps": 2}
+    assert best.values == {"bm25": 7.5, "distance": 0.4, **positions}
+
+
+@pytest.mark.parametrize("scale", ["raw", "range", "log"])
+def test_a_retriever_with_no_hits_costs_nothing(scale):
+    retrievers = {"a": over([("x", 2), ("y", 1)]), "b": over([])}
+    result = flexsky.fuse(retrievers, "q", scale=scale, complete=True)
+    assert {item.id: item.costs["b"] for item in result.items} == {"x": 0, "y": 0}
+
+
+def test_the_log_scale_needs_positive_scores():
+    with pytest.raises(flexsky.SourceError, match="needs positive scores, but it gave -1"):
+        flexsky.fuse({"a": over([("x", 2), ("y", -1)])}, "q", scale="log")
 
 
 def database_rows():
@@ -281,6 +297,7 @@ def test_fusing_scores_needs_scores_in_order(hits, cause):
         ({"a": over([])}, {"weights": {"b": 2}}, "'b'"),
         ({"a": over([])}, {"rank_constant": -1}, "rank_constant"),
         ({"a": over([])}, {"rank_constant": 5, "scale": "raw"}, "belongs to the scale 'rank'"),
+        ({"a": over([])}, {"scale": None}, "'scale' is one of"),
         ({"a": over([])}, {"repeats": "drop"}, "'skip'"),
     ],
 )

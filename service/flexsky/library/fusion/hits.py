@@ -68,13 +68,17 @@ def read_hits(hits: Sequence[Any], scale: Scale, ties: Ties | None, *, whole: bo
     scores = [score for _, score in pairs]
     try:
         order = _direction(scores)
-    except ValueError as problem:
+        ranking = Ranking(ids, *read_values(ids, scores), order, whole)
+    except (ValueError, SourceError) as problem:
+        cause = problem.detail if isinstance(problem, SourceError) else problem
         if scale != "rank":
-            raise SourceError(f"the scale {scale!r} needs scores in order, but {problem}") from None
+            raise SourceError(f"the scale {scale!r} needs scores in order, but {cause}") from None
         if ties == "shared" and any(score is not None for score in scores):
-            raise SourceError(f"shared ties need scores in order, but {problem}") from None
+            raise SourceError(f"shared ties need scores in order, but {cause}") from None
         return Ranking(ids, np.arange(1.0, len(ids) + 1), {}, "asc", whole)
-    return Ranking(ids, *read_values(ids, scores), order, whole)
+    if scale == "log" and ids and min(scores) <= 0:
+        raise SourceError(f"the scale 'log' needs positive scores, but it gave {min(scores)}")
+    return ranking
 
 
 def _id_and_score(hit: Any, position: int) -> tuple[Any, Any]:
@@ -104,7 +108,7 @@ def _plain(value: Any) -> Any:
 def _direction(scores: Sequence[Any]) -> Order:
     """Scores that rise are distances. An error says why there is no direction."""
     for position, score in enumerate(scores, 1):
-        if score is None or not math.isfinite(score):
+        if score is None or not (isinstance(score, int) or math.isfinite(score)):
             raise ValueError(f"hit {position:,} has no finite score")
     order: Order | None = None
     for position, (above, below) in enumerate(pairwise(scores), 2):

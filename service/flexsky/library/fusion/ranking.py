@@ -35,10 +35,8 @@ class Ranking:
     @property
     def range(self) -> tuple[Decimal, Decimal] | None:
         """The lowest and highest value, which only a whole ranking shows."""
-        if not self.whole:
+        if not (self.whole and self.ids):
             return None
-        if not self.ids:
-            return Decimal(1), Decimal(1)  # any one value gives every absent document one cost
         first, last = self.value(0), self.value(len(self) - 1)
         return min(first, last), max(first, last)
 

@@ -115,5 +115,6 @@ def _check(retrievers: object, options: Mapping[str, object]) -> None:
     known = ["k", *FusionOptions.__annotations__]
     for name in options.keys() - known:
         raise QueryError(f"Unknown argument {name!r}. {suggest(name, known)}", field=name)
-    if options.get("repeats", "error") not in get_args(Repeats):
-        raise QueryError("'repeats' is 'error' or 'skip'.", field="repeats")
+    for name, choices in ("repeats", get_args(Repeats)), ("scale", get_args(Scale)):
+        if name in options and options[name] not in choices:
+            raise QueryError(f"{name!r} is one of {', '.join(map(repr, choices))}.", field=name)

@@ -28,7 +28,6 @@ def fused_scores(fused: FusedQuery, weights: Mapping[str, Decimal]) -> Iterator[
             0 if lists[name].scale == "raw" or fused.rankings[name].is_flat else 1,
         )
         for name, weight in weight_of.items()
-        if fused.rankings[name].ids  # a run that lacks the query adds nothing
     ]
     score, weighted_cost = math.inf, None
     for item in items:
