@@ -8,13 +8,17 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
+import flexsky
 from flexsky.config import load_config
 from tests.support.servers import run_flexsky
 from tests.support.system import require_program
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
+TUTORIAL = DOCS / "tutorial.md"  # its steps build on each other: see test_tutorial.py
 CARS = "service/flexsky/demo/cars.csv"
 
 
@@ -23,7 +27,7 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
+    pages = [page for page in PAGES if page != TUTORIAL and blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
@@ -56,6 +60,18 @@ def run(demo_address, tmp_path):
     return run
 
 
+def commands(block):
+    """Each command of a console block, with the output shown under it."""
+    return re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M)
+
+
+def assert_shows(command, printed, shown):
+    """In what is shown, `…` stands for anything."""
+    printed = "\n".join(line.rstrip() for line in printed.splitlines()).rstrip()
+    pattern = ".*".join(map(re.escape, shown.rstrip().split("…")))
+    assert re.fullmatch(pattern, printed, re.S), f"{command}\n{printed}"
+
+
 @pages_with("python")
 def test_python_examples_run(page, run):
     run(sys.executable, "-c", "\n".join(blocks(page, "python")))
@@ -63,14 +79,11 @@ def test_python_examples_run(page, run):
 
 @pages_with("console")
 def test_commands_print_what_is_shown(page, run):
-    """In the output, `…` stands for anything."""
     for block in blocks(page, "console"):
-        for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+        for command, shown in commands(block):
             if "curl" in command:
                 require_program("curl", "curl")
-            printed = "\n".join(line.rstrip() for line in run("sh", "-c", command).splitlines())
-            pattern = ".*".join(map(re.escape, shown.rstrip().split("…")))
-            assert re.fullmatch(pattern, printed, re.S), f"{command}\n{printed}"
+            assert_shows(command, run("sh", "-c", command), shown)
 
 
 @pages_with("toml")
@@ -95,7 +108,19 @@ def test_links_lead_somewhere(page):
             assert anchor in anchors, f"{name}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
-    assert [path for path in paths if f"({path})" not in readme] == []
+def pages_in(nav):
+    if isinstance(nav, str):
+        return [nav]
+    entries = nav.values() if isinstance(nav, dict) else nav
+    return [page for entry in entries for page in pages_in(entry)]
+
+
+def test_the_sites_navigation_lists_every_page():
+    nav = yaml.safe_load((ROOT / "mkdocs.yml").read_text("utf-8"))["nav"]
+    pages = [page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md")]
+    assert sorted(pages_in(nav)) == sorted(pages)
+
+
+def test_the_python_reference_has_every_public_name():
+    page = (DOCS / "reference/python.md").read_text("utf-8")
+    assert sorted(re.findall(r"^::: flexsky\.(\w+)$", page, re.M)) == flexsky.__all__
