@@ -1,7 +1,7 @@
 """A caller's own function that finds values by id."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from flexsky.connectors.base import LookupReply, LookupRequest, SourceUnavailable
@@ -29,7 +29,9 @@ class FunctionLookups:
             found = self._lookup(list(ids), **request.params)
             if inspect.isawaitable(found):
                 found = await found
-            if isinstance(found, Iterable) and not isinstance(found, Mapping | str):
+            if hasattr(found, "items"):  # a pandas Series goes by its index, as a dict does
+                found = dict(found.items())
+            elif isinstance(found, Iterable) and not isinstance(found, str | Set):
                 found = list(found)
         except Exception as error:
             raise SourceUnavailable(f"its lookup raised {error!r}") from error

@@ -51,7 +51,7 @@ class Widening:
         if fits:
             self._fitting = self._step
             self._stride = 1 if read_more else 2 * self._stride
-        elif self._step == self._first < _FULL - 1 and self._doubts_first:
+        elif self._step == self._first < _FULL and self._doubts_first:
             self._fitting, self._first, self._doubts_first = self._step, self._step + 1, False
         else:
             self._too_wide = self._step

@@ -42,7 +42,7 @@ class Narrator:
         reading = self._reading
         if len(reading.engine.buffer.confirmed) <= len(self._announced):
             return None
-        if reading.query.operator == "po" or reading.doubts:
+        if reading.query.operator == "po" or reading.unproven:
             return None
         results = await compute(reading.goal.results, heavy=reading.is_heavy)
         if not len(fresh := results[~np.isin(results, self._announced)]):

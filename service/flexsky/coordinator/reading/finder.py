@@ -28,6 +28,10 @@ class Findings:
     reply: LookupReply
     answered: Bools
 
+    @property
+    def has_absences(self) -> bool:
+        return bool(np.isnan(self.reply.values[self.answered]).any())
+
 
 @dataclass(frozen=True, slots=True)
 class _Batch:
@@ -53,7 +57,7 @@ class ListFinder:
         self._omissions = Omissions()
         self.tasks: set[asyncio.Task[LookupReply]] = set()  # all still running
         self.unsendable: list[int] = []
-        self.found = self.missed = 0
+        self.found = 0
 
     @property
     def offered(self) -> int:
@@ -131,7 +135,6 @@ class ListFinder:
         found = ~np.isnan(reply.values)
         self.found += int(found.sum())
         answered = self._omissions.believe(slots, reply, ends_with_known=batch.ends_with_known)
-        self.missed += int((answered & ~found).sum())
         self.know(slots[found])
         if len(again := self._omissions.to_ask_again(slots[~answered])):
             self._mark(again, tried=False)

@@ -60,6 +60,7 @@ class Reading:
             self.finders.append(ListFinder(reader, account, self.intake.ids, allowed=lookups))
         self.pace = planner.Pace(fixed_pages=page_size is not None)
         self.failures: dict[str, str] = {}  # by list
+        self._missed: set[int] = set()  # the lists on whose word of an absence the answer rests
         self.growing_depths: list[int] | None = None
         self.starved = False  # whether a request was refused for want of budget
         self.wants_more = True
@@ -90,12 +91,13 @@ class Reading:
     @property
     def doubts(self) -> list[str]:
         """The lists without pages that have found nothing, so that their URLs may be wrong."""
-        pairs = zip(self.specs, self.finders, strict=True)
-        return [
-            spec.label
-            for spec, each in pairs
-            if each.missed and not (each.found or spec.role.sorted)
-        ]
+        return [self.specs[index].label for index in self.unproven if index in self._missed]
+
+    @property
+    def unproven(self) -> list[int]:
+        """The lists without pages that have yet to find their first id."""
+        pairs = enumerate(zip(self.specs, self.finders, strict=True))
+        return [index for index, (spec, finder) in pairs if not (spec.role.sorted or finder.found)]
 
     @property
     def is_heavy(self) -> bool:
@@ -253,6 +255,10 @@ class Reading:
                 self.finders[index].know(self.intake.accept(index, arrival).slots)
             else:
                 self.intake.accept_findings(index, arrival)
+                if arrival.has_absences and not self.finished:
+                    self._missed.add(index)
+            if self.intake.checks[index].changed:  # its look-ups can no longer be checked
+                self.finders[index].stop()
 
     def _can_put_off_planning(self, arrivals: _Arrivals) -> bool:
         """Whether the last plan is still being carried out, and a check would cost too much."""
