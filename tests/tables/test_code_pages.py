@@ -33,7 +33,8 @@ def test_a_clear_code_page_needs_no_flag(read, names, encoding):
     [
         *((name, "cp1251") for name in ["Иван Пётр", "Уфа", "ГУМ", "Ян", "Рівне Київ"]),
         *((name, "cp1250") for name in ["Łódź", "Gdańsk", "Wrocław", "Dvořák", "Petrović"]),
-        *((name, "cp1250") for name in ["Děčín", "Kraków Elbląg", "Bacău Iaşi", "Győr"]),
+        *((name, "cp1250") for name in ["Děčín", "Kraków Elbląg", "Bacău Iaşi", "Győr", "Plzeň"]),
+        ("Rīga Cēsis", "cp1257"),
         ("Łódź Gdańsk Toruń Płock", "iso-8859-2"),
         ("Kad\u0131köy Muğla", "cp1254"),
         ("ירושלים חיפה", "cp1255"),
@@ -53,6 +54,15 @@ def test_names_are_read_rightly_or_refused(read, names, encoding):
     assert outcome in (names.split(), "refused")
 
 
-def test_a_refusal_shows_what_the_flag_would_give(read):
-    with pytest.raises(DataError, match="--encoding windows-1251 for 'Иван Пётр'"):
-        read(saved("Иван Пётр", "cp1251"))
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Иван Пётр", "windows-1251"),
+        ("Ян Ли", "windows-1251"),
+        ("Győr Pécs", "windows-1250"),
+        ("北京 上海 广州", "gb18030"),
+    ],
+)
+def test_a_refusal_shows_what_the_flag_would_give(read, names, encoding):
+    with pytest.raises(DataError, match=f"--encoding {encoding} for '{names}'"):
+        read(saved(names, encoding))

@@ -89,6 +89,7 @@ def test_refusals(column, cells, options, message):
         ["9/2023", "10-2023"],
         ["2023.9", "2023.10"],
         ["09.2023", "10.2023"],
+        ["9.2023", "10.2023"],
         ["Sept. 2023", "October, 2023"],
         ["Sep-23", "Oct '23"],
         ["2023 Sep", "2023-Oct"],
@@ -110,3 +111,4 @@ def test_a_quarter_is_its_first_month(column):
 def test_decimals_are_not_taken_for_months(column):
     assert meaning(column("2023.1", "2023.9")) == decimals("2023.1 2023.9")
     assert meaning(column("1.2000", "2.2000", "3.2000")) == decimals("1.2 2.2 3.2")
+    assert meaning(column("1.1987", "1.2011", "1.2003")) == decimals("1.1987 1.2011 1.2003")

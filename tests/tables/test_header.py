@@ -65,6 +65,9 @@ def test_a_first_row_of_values_is_data(read, content):
         "Unit,USD,points",
         ",1000s,km/h",
         ",,points",
+        ",$000,1-5",
+        "text,dollars,stars",
+        "#,£'000,stars",
         "---,---,---",
     ],
 )

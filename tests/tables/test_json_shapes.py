@@ -28,6 +28,17 @@ def test_the_keys_give_way_to_a_member_called_id(read):
     assert meaning(table.column("cost")) == decimals("1 _")
 
 
+def test_remarks_beside_keyed_records_are_skipped_with_a_note(read):
+    table = read('{"$schema": "v2", ' + KEYED[1:])
+    assert table.ids(table.id_name) == ["s", "m"]
+    assert "skipped '$schema'" in table.notes[0]
+
+
+def test_reading_by_column_is_noted(read):
+    assert "outer keys are read as columns" in read('{"a": {"0": 1, "1": 2}}').notes[0]
+    assert read(KEYED).notes == []
+
+
 def test_row_numbers_and_years_tell_which_way_round_it_is(read):
     assert read('{"a": {"0": 1, "1": 2}, "b": {"0": 3, "1": 4}}').texts("b") == ["3", "4"]
     assert read('{"7": {"a": 1}, "9": {"a": 3}}').ids("id") == [7, 9]

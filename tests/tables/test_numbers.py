@@ -125,6 +125,8 @@ def test_random_numbers_are_exactly_as_written(column, style):
         'x,y,price\n"2,4","1,2",34.99\n4,"3,5",5.50\n',
         "x;price\n600,3000;34,99\n1500;5,50\n",
         '[{"x": "600,3000"}, {"x": 1500}]',
+        'x,price\n"600,3000",34.99\n1500,5.50\n"-200,1800",12\n',
+        'x,price\n"600,3000 rpm",34.99\n1500 rpm,5.50\n',
     ],
 )
 def test_two_numbers_in_a_cell_are_not_a_decimal(read, content):
@@ -139,6 +141,8 @@ def test_two_numbers_in_a_cell_are_not_a_decimal(read, content):
         ('x,y\n"600,3000",1\n"15,2500",2\n', "600.3 15.25"),
         ('x,y\n"2,4 €",1.5\n3,2\n', "2.4 3"),
         ('x,y\n"2,4",1.5\n"1,05",2\n', "2.4 1.05"),
+        ('x,y\n"2,4 kg",1.5\n3 kg,2\n', "2.4 3"),
+        ('x,y\n"-2,4",1.5\n3,2\n', "-2.4 3"),
         ("x;y\n2,4;1.5\n3;2\n", "2.4 3"),
     ],
 )

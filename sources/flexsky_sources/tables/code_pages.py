@@ -11,9 +11,10 @@ from flexsky_sources.errors import DataError
 from flexsky_sources.tables.grid import quoted
 
 WESTERN = "Windows-1252"
+_MULTI_BYTE = ("cp932", "gb18030", "cp949", "big5")
 _CANDIDATES = {  # the likelier first
     **{f"cp{number}": f"Windows-{number}" for number in (1252, 1251, 1250, *range(1253, 1258))},
-    **{"cp932": "cp932", "gb18030": "gb18030", "cp949": "cp949", "big5": "big5"},
+    **{name: name for name in _MULTI_BYTE},
     **{"mac_roman": "mac-roman", "cp850": "cp850", "iso8859_2": "iso-8859-2"},
     **{"koi8_r": "koi8-r", "cp866": "cp866", "iso8859_5": "iso-8859-5", "cp874": "cp874"},
 }
@@ -29,7 +30,7 @@ _OUT_OF_PLACE = re.compile(
     | [a-zß-ÿ][À-ÞŠŒŽŸ]  # a capital in the middle
     | [^\W\d_a-zA-Z]{4} | ^[À-ÿ]{2,}$  # nothing but accents
     | (?i: ñ(?![aeiouáéíóú]) | ì\w | [iu]æ$ | œ(?![uidlnt]) | è[aeiouáéí] | ã[^oeis\W]
-    | \wù\w | \wþ$)
+    | \wù\w | \wþ$ | ç[çdgjnprsvz] | [lz]eò$)
     """,
     re.VERBOSE,
 )
@@ -56,7 +57,8 @@ def detect_code_page(data: bytes, origin: str) -> str:
         rival = max((other.coherence for other in found if other is not best), default=0)
         if not is_latin and best.chaos < 0.1 and best.coherence >= max(0.5, rival + 0.2):
             return _usual_name(best.could_be_from_charset)
-    choices = [_usual_name(each.could_be_from_charset) for each in found][:_CHOICES_SHOWN]
+    detected = [_usual_name(each.could_be_from_charset) for each in found]
+    choices = _likeliest(detected, words)[:_CHOICES_SHOWN]
     sample = b" ".join(sorted(words, key=len, reverse=True)[:3])
     readings = ", ".join(
         f"--encoding {name.lower()} for {quoted(sample.decode(name, 'replace'))}"
@@ -66,6 +68,21 @@ def detect_code_page(data: bytes, origin: str) -> str:
         f"{origin} is not UTF-8, and its text does not tell which encoding it has. "
         f"Save it as UTF-8, or name the encoding: {readings}."
     )
+
+
+def _likeliest(detected: list[str], words: list[bytes]) -> list[str]:
+    """Nearly any few bytes pass for Chinese, so the usual readings that make words are offered."""
+
+    def makes_words(name: str) -> bool:
+        texts = [word.decode(name, "replace") for word in words]
+        is_other = texts != [word.decode(WESTERN, "replace") for word in words]
+        return is_other and all(text.isalpha() and text[1:].islower() for text in texts)
+
+    has_ascii = any(byte < 128 for word in words for byte in word)
+    usual = (1250, 1254, 1257) if has_ascii else (1251,)
+    fitting = [name for number in usual if makes_words(name := f"Windows-{number}")]
+    one_byte_first = sorted(detected, key=lambda name: name in _MULTI_BYTE) if fitting else detected
+    return list(dict.fromkeys([*one_byte_first[:1], *fitting, *one_byte_first]))
 
 
 def _unusual_words(data: bytes) -> list[bytes]:

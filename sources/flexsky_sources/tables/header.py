@@ -28,9 +28,11 @@ _ID_HEADING = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|in .+|%|‰|°\w?|\S+/\S+|[kcmµ]?[mgl][23²³]?|k?wh?|[kmgt]b|hp|mpg|mph|lbs?|ft"
+    r"|dollars?|euros?|pounds?|stars?|points?|percent|#"
     r"|units?|text|string|str|int(?:eger)?|float|double|number|numeric|date|bool(?:ean)?",
     re.IGNORECASE,
 )
+_THOUSANDS = re.compile(r"(?:[$£€¥] ?['’]?|['’])000s?")
 _RULE = re.compile(r":?-{3,}:?|={3,}")  # as in Markdown
 _TWINS_SHOWN = 5
 
@@ -85,6 +87,7 @@ def is_units(rows: Rows) -> bool:
     first, *below = rows
     if all(map(_RULE.fullmatch, filter(None, first))):
         return True
+    first = ["in thousands" if _THOUSANDS.fullmatch(cell) else cell for cell in first]
     valued = _valued_columns(below)
     filled = [column for column, cell in enumerate(first) if cell.lower() not in NO_VALUE]
     units = [column for column in filled if column in valued]

@@ -22,11 +22,18 @@ def dotted_months(cells: pl.Series) -> pl.Series | None:
         return None
     # No decimal has a zero in front, or a zero at its end where its neighbours are not padded.
     unpadded = cells.str.contains(r"\.10$").any() and cells.str.contains(r"\.[1-9]$").any()
-    # Nor do the decimals of three different numbers all happen to be recent years.
-    recent = cells.str.contains(r"\.20[1-3][0-9]$").all() and cells.drop_nulls().n_unique() > 2
-    if unpadded or recent or cells.str.starts_with("0").any():
+    if unpadded or _end_in_years(cells.drop_nulls()) or cells.str.starts_with("0").any():
         return cells.str.replace(".", "/", literal=True)
     return None
+
+
+def _end_in_years(cells: pl.Series) -> bool:
+    """Whether too many decimals are years for chance. Rates near 1.2 must stay numbers."""
+    if cells.str.contains(r"\.20[1-3][0-9]$").all() and cells.n_unique() > 2:
+        return True
+    are_years = cells.str.contains(r"\.(?:19[5-9]|20[0-3])[0-9]$").all()
+    months_differ = cells.str.extract("^([0-9]+)").n_unique() > 1
+    return are_years and months_differ and not cells.str.ends_with("00").all()
 
 
 class WrittenDates:

@@ -74,17 +74,19 @@ class WrittenNumbers:
 
         There are none if some cell could not be such a pair, as 0,05, 1.234,5 and 2,4 € cannot.
         """
-        proving = self._proves("comma")
-        if self.unit() or not proving.any():
+        proving, unit = self._proves("comma"), self.unit()
+        if unit == "%" or is_currency(unit) or not proving.any():
             return proving & False
-        bare = proving & self._cells.str.contains("^[0-9]+,[1-9][0-9]*$")
+        # With a sign or a unit, only the likes of 600,3000 rpm are in doubt.
+        could_be_pair = self._cells.str.contains("^[0-9]+,[1-9][0-9]*$")
+        bare = proving & (could_be_pair | self._digits.str.contains(PAIR))
         return bare & bool((bare == proving).all())
 
     def looks_like_pairs(self) -> bool:
         """Whether some decimals end in a needless zero, and yet the column is not padded."""
-        if not self._cells.str.contains(PAIR).any():
+        if not self._digits.str.contains(PAIR).any():
             return False
-        return self._cells.drop_nulls().str.extract(",(.*)").str.len_bytes().n_unique() > 1
+        return self._digits.drop_nulls().str.extract(",(.*)").str.len_bytes().n_unique() > 1
 
     def plain(
         self, flag: DecimalMark | None, settle: Callable[[], DecimalMark | None]

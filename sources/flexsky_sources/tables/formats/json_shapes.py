@@ -1,7 +1,7 @@
 """Finds the records in a file that is one JSON value."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from flexsky_sources.errors import DataError
@@ -13,6 +13,8 @@ _ROW_LABEL = re.compile(r"(?!(?:19|20)\d\d$)\d+")  # a number that is no year
 class Records(NamedTuple):
     rows: list[Any]
     id_name: str | None = None  # the member that holds what was each record's key
+    skipped: Sequence[str] = ()  # the keys beside the records whose values are no objects
+    is_by_column: bool = False
 
 
 def find_records(document: Any, origin: str) -> Records | None:
@@ -47,6 +49,11 @@ def _tables_in(members: dict[str, Any], depth: int) -> list[Records]:
     inner = [table for each in objects for table in _tables_in(each, depth - 1)] if depth else []
     if not inner and is_keyed and depth == _DEEPEST:
         return [_from_keyed(members)]
+    if not inner and len(objects) > 1 and _are_alike(objects):
+        # Beside the records stand remarks, such as "$schema" or "version".
+        records = {key: value for key, value in members.items() if isinstance(value, dict)}
+        skipped = [key for key in members if key not in records]
+        return [_from_keyed(records)._replace(skipped=skipped)]
     return inner
 
 
@@ -74,14 +81,15 @@ def _from_array(array: list[Any]) -> Records:
 
 def _from_keyed(members: dict[str, Any]) -> Records:
     by_key = {key: record or {} for key, record in members.items()}
-    if _is_by_column(by_key):
+    if is_by_column := _is_by_column(by_key):
         labels = next(iter(by_key.values()))
         by_key = {row: {name: cells[row] for name, cells in by_key.items()} for row in labels}
     taken = {name.casefold() for record in by_key.values() for name in record}
     id_name = "key" if "id" in taken else "id"
     while id_name in taken:
         id_name += "_"
-    return Records([{id_name: key, **record} for key, record in by_key.items()], id_name)
+    rows = [{id_name: key, **record} for key, record in by_key.items()]
+    return Records(rows, id_name, is_by_column=is_by_column)
 
 
 def _is_by_column(outer: dict[str, dict[str, Any]]) -> bool:

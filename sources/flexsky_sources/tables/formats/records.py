@@ -58,6 +58,10 @@ def read_records(data: bytes, origin: str, limits: FileLimits) -> Grid:
         raise DataError(f"{origin} is empty: it has no records.")
     id_name = found.id_name if found else None
     grid = Grid(origin, "json", columns.store(), np.array(positions), unit, id_name=id_name)
+    if found and found.skipped:
+        grid.note(f"skipped {quoted(', '.join(found.skipped))}, beside the records.")
+    if found and found.is_by_column:
+        grid.note("the outer keys are read as columns and the inner ones as ids, as in pandas.")
     return name_columns(grid, dict(enumerate(columns.names())))
 
 
