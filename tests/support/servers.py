@@ -1,5 +1,6 @@
 """Real servers on loopback sockets."""
 
+import functools
 import socket
 import subprocess
 import sys
@@ -28,9 +29,15 @@ def wait_until(condition, what, seconds=60):
         time.sleep(0.01)
 
 
+@functools.cache
+def _certificates():
+    """Loading them for each poll would take the processor from the server that is starting."""
+    return httpx.create_ssl_context(trust_env=False)
+
+
 def answers(url):
     try:
-        httpx.get(url, trust_env=False)
+        httpx.get(url, trust_env=False, verify=_certificates())
     except httpx.TransportError:
         return False
     return True
