@@ -97,7 +97,15 @@ def test_listening_beyond_loopback_with_no_token_warns(capsys):
 
 def test_the_demo_prints_commands_that_work_and_stops_cleanly():
     require_program("curl", "curl")
-    with run_flexsky("demo", start_new_session=True) as (url, process), connect(url) as client:
+    with (
+        run_flexsky("demo", "--cors", "http://LocalHost:5173/", start_new_session=True) as (
+            url,
+            process,
+        ),
+        connect(url) as client,
+    ):
+        health = client.get("/healthz", headers={"Origin": "http://localhost:5173"})
+        assert health.headers["access-control-allow-origin"] == "http://localhost:5173"
         cars, generated = [
             subprocess.check_output(line, shell=True, text=True, env=os.environ | {"no_proxy": "*"})
             for line in re.findall(r"curl .*", output(process))
@@ -107,7 +115,11 @@ def test_the_demo_prints_commands_that_work_and_stops_cleanly():
         assert 0 < json.loads(generated.rpartition("data: ")[2])["stats"]["rows"] < 20_000
 
         _, *others = client.get("/sources").json()["examples"]
-        assert {client.post("/ndk", json=each["query"]).status_code for each in others} == {200}
+        replies = [client.post("/ndk", json=each["query"]) for each in others]
+        assert {reply.status_code for reply in replies} == {200}
+        sorted_only, looked_up = (reply.json() for reply in replies[-2:])
+        assert ids(sorted_only) == ids(looked_up)
+        assert sorted_only["stats"]["lookups"] == 0 < looked_up["stats"]["lookups"]
 
         query = {"sources": ["accel", "mpg", "hp"], "k": 3, "weights": {"mpg": 2}, "spread": 0.2}
         result = client.post("/ndk", json=query).json()
@@ -122,6 +134,11 @@ def test_the_demo_prints_commands_that_work_and_stops_cleanly():
         assert process.wait() == 0
         wait_until(lambda: gone(children), "the sources to stop")
         assert output(process) == before
+
+
+def test_an_origin_that_no_browser_sends_is_refused():
+    result = CliRunner().invoke(main, ["demo", "--cors", "localhost:5173"])
+    assert (result.exit_code, "would match no browser" in result.stderr) == (2, True)
 
 
 def test_the_demo_takes_a_free_port_and_leaves_no_orphan_if_killed():
