@@ -70,12 +70,13 @@ CHUNKED = b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n"
         reply(gzip.compress(b"hello"), Content_Encoding="gzip"),
         reply(gzip.compress(b"he") + gzip.compress(b"llo"), Content_Encoding="gzip"),
         reply(zlib.compress(b"hello"), Content_Encoding="deflate"),
+        reply(zlib.compress(b"hello", wbits=-15), Content_Encoding="Deflate"),
         CHUNKED + b"2\r\nhe\r\n3\r\nllo\r\n0\r\n\r\n",
         b"HTTP/1.1 103 Early Hints\r\nLink: </x>\r\n\r\n" + reply(b"hello"),
         Wire(b"HTTP/1.0 200 OK\r\n\r\nhello"),
         Wire(reply(b"hello", Connection="close")),
     ],
-    ids=["length", "gzip", "gzip members", "deflate", "chunked", "1xx", "to the end", "close"],
+    ids=["length", "gzip", "members", "zlib", "deflate", "chunked", "1xx", "to the end", "close"],
 )
 async def test_every_framing_gives_the_body(connect, answer):
     server, send = await connect(in_turn(answer))
@@ -102,6 +103,7 @@ async def test_the_odd_replies_of_real_servers_are_read(connect, head):
     received = await send()
     assert (received.body, received.headers["link"]) == (b"hello", "<a>; rel=next")
     assert len(server.requests) == before + 1
+    assert {each.headers["host"] for each in server.requests} == {f"127.0.0.1:{server.port}"}
 
 
 async def test_two_lengths_that_differ_are_a_broken_reply(connect):

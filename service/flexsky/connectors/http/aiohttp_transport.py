@@ -42,7 +42,7 @@ class AiohttpTransport(httpx.AsyncBaseTransport):
                 request.method,
                 yarl.URL(str(request.url), encoded=True),
                 headers=[(name.decode(), value.decode()) for name, value in request.headers.raw],
-                data=request.content or None,
+                data=None if request.method == "GET" else request.content,
                 allow_redirects=False,
             )
         except aiohttp.ClientError as error:

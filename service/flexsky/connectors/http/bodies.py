@@ -10,7 +10,7 @@ import httpx
 from flexsky.connectors.base import TransientError
 from flexsky.errors import SourceError
 
-_COMPRESSIONS = {"gzip", "x-gzip", "deflate"}
+_COMPRESSIONS = {b"gzip", b"x-gzip", b"deflate"}
 _INLINE_BYTES = 16 * 1024  # more is inflated in a thread, to keep the event loop turning
 
 
@@ -38,11 +38,19 @@ async def read_raw(response: httpx.Response, limit: int) -> bytes:
 
 async def decompress(raw: bytes, headers: httpx.Headers, limit: int) -> bytes:
     """httpx would inflate without bound, so a few kilobytes could fill the memory."""
-    if not raw or headers.get("Content-Encoding", "").lower() not in _COMPRESSIONS:
+    if not raw or not _is_compressed(headers):
         return raw
     if len(raw) > _INLINE_BYTES:
         return await asyncio.to_thread(_inflate, raw, limit)
     return _inflate(raw, limit)
+
+
+def _is_compressed(headers: httpx.Headers) -> bool:
+    """Reads the raw headers, because `get` first decodes them all to guess their encoding."""
+    for name, value in headers.raw:
+        if name.lower() == b"content-encoding":
+            return value.lower() in _COMPRESSIONS
+    return False
 
 
 def _inflate(raw: bytes, limit: int) -> bytes:
@@ -50,7 +58,7 @@ def _inflate(raw: bytes, limit: int) -> bytes:
         if raw.startswith(b"\x1f\x8b"):
             inflated = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limit + 1)
         else:
-            inflated = zlib.decompressobj().decompress(raw, limit + 1)
+            inflated = _inflate_deflate(raw, limit + 1)
     except EOFError:
         raise TransientError("the compressed reply broke off") from None
     except (zlib.error, gzip.BadGzipFile):
@@ -58,3 +66,10 @@ def _inflate(raw: bytes, limit: int) -> bytes:
     if len(inflated) > limit:
         raise PageTooLarge(limit)
     return inflated
+
+
+def _inflate_deflate(raw: bytes, most: int) -> bytes:
+    try:
+        return zlib.decompressobj().decompress(raw, most)
+    except zlib.error:  # some servers leave out zlib's header
+        return zlib.decompressobj(-zlib.MAX_WBITS).decompress(raw, most)

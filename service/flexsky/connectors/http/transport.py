@@ -36,6 +36,7 @@ class SourceTransport(httpx.AsyncBaseTransport):
             with suppress(HeadRefused):
                 return await self._quick.handle_async_request(request)
             self._lenient = self._lenient or self._new_lenient()
+        request.headers.setdefault("Host", request.url.netloc.decode())  # aiohttp adds its own
         return await self._lenient.handle_async_request(request)
 
     async def aclose(self) -> None:
