@@ -90,6 +90,28 @@ def test_allow_partial_turns_a_failure_into_a_partial_result(faulty):
     assert set(ids(result)) <= set(SKYLINE)
 
 
+@both_forms
+def test_a_list_that_changes_once_is_answered_from_its_new_state(lists, streamed):
+    hall = lists["hall"]
+
+    def rewrite(page, offset):
+        """With the first request for page two, `a` becomes the nearest to both places."""
+        if offset:
+            hall.rows = [("a", 0), *(row for row in HALL if row[0] != "a")]
+        page["version"] = "1" if hall.rows is HALL else "2"
+
+    hall.tamper = rewrite
+    # With fixed weights the first pages confirm nothing, so even a stream can start again.
+    query = PAPER | {"spread": 0, "page_size": 2, "strategy": "lockstep"}
+    with coordinator(lists) as client:
+        if streamed:
+            with stream(client, query) as response:
+                _, result = last_event(events(response))
+        else:
+            result = client.post("/ndk", json=query).json()
+    assert (result["status"], ids(result)) == ("exact", ["a"])
+
+
 def test_a_passing_failure_is_retried_and_counted(lists):
     refusals = [Response(status_code=429, headers={"Retry-After": "0"})]
     lists["hall"].tamper = lambda page, offset: refusals.pop() if refusals else None

@@ -158,7 +158,7 @@ async def test_a_source_may_restart_between_pages(source):
 async def test_a_broken_rule_names_the_source_and_the_place(source, second, problem):
     first = {"ids": ["7", "b"], "values": [0, 1], "next": "more", "range": [0, 9], "version": "1"}
     sound = {**first, "ids": ["c", "d"], "values": [2, 3], "next": None}
-    s = await source(in_turn(first, sound | second))
+    s = await source(lambda asked: sound | second if "cursor" in asked.query else first)
     with pytest.raises(SourceError, match=f"'s'.*{problem}") as caught:
         await read_all(s, allow_partial=True)
     assert caught.value.source == "s"
