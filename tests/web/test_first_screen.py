@@ -49,7 +49,8 @@ def phone(page):
 
 def test_a_phone_folds_the_form_into_a_line(phone, visit):
     visit("#list=mpg&weight=3&list=weight&max=3000&k=2&v=1")
-    assert phone.inner_text("#recap-text") == "mpg (higher) 75% · weight (lower) 25% · 1 filter"
+    recap = phone.inner_text("#recap-text").replace("\xa0", " ")
+    assert recap == "mpg (higher) 75% · weight (lower) 25% · 1 filter"
     assert phone.is_hidden("#question")
     phone.click("#recap")
     phone.fill("#k", "1")

@@ -23,7 +23,7 @@ def test_each_control_reaches_the_query_and_the_address(visit):
     page.get_by_label("More about hp").click()
     page.get_by_label("yr for hp").fill("76")
     page.get_by_label("How sure").press("ArrowLeft")
-    page.get_by_label("Keep what could be in the top").fill("2")
+    page.get_by_label("Contenders for my top").fill("2")
     page.get_by_label("Rule 1").fill("mpg >= hp")
     page.evaluate("document.querySelector('#options').open = true")
     page.get_by_label("Score hp by").select_option("rank")

@@ -77,16 +77,20 @@ def test_each_way_of_scoring_sends_only_its_own_settings(visit):
     page = visit("#list=mpg&list=hp&k=1&v=1")
     assert page.get_by_label("Score mpg by").is_hidden()
     page.get_by_label("More about mpg").click()
-    panel = page.get_by_role("group", name="mpg")
+    panel, sent = page.get_by_role("group", name="mpg"), []
+
+    def note(route):
+        sent.append(route.request.post_data_json)
+        route.continue_()
+
+    page.route("**/ndk", note)
 
     def scored_by(scale, **fields):
         panel.get_by_label("Score mpg by").select_option(scale)
-        *others, (last, text) = fields.items()
-        for label, other in others:
-            panel.get_by_label(label).fill(other)
-        query = query_sent_by(page, lambda: panel.get_by_label(last).fill(text))
+        for label, text in fields.items():
+            panel.get_by_label(label).fill(text)
         settle(page)
-        return query["sources"][0]
+        return sent[-1]["sources"][0]  # a slow typist's half-made queries come before it
 
     shaped = scored_by("log", Lowest="15", Highest="30", Power="2")
     assert shaped == {"name": "mpg", "scale": "log", "range": [15, 30], "power": 2}

@@ -161,7 +161,7 @@ function openAddress() {
 
 function showHeader({ table, examples }) {
   if (table) {
-    find("h1").textContent = `The best of ${table.title}`;
+    Object.assign(find("h1"), { textContent: `The best of ${table.title}`, className: "" });
     document.title = `${table.title}: flexsky`;
   }
   const links = examples.map(({ title, question }) =>

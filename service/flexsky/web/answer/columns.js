@@ -37,7 +37,7 @@ const listColumn = ({ label, better, order, scored }, i) => ({
   draw: (row) => valueCell(row.cells[i]),
 });
 
-/** The weights that suit an item best. Of many, the heaviest say the most. */
+/** The weights that suit an item best. Of many, the heaviest says the most. */
 function bestWeights({ labels, decimals }, item) {
   const describe = (some) =>
     mix(
@@ -45,9 +45,10 @@ function bestWeights({ labels, decimals }, item) {
       some.map((label) => own(item.best_weights, label)),
       decimals,
     );
-  if (labels.length <= MOST_WEIGHTS) return quiet(describe(labels));
+  const all = describe(labels);
+  if (labels.length <= MOST_WEIGHTS) return quiet(all, all);
   const heaviest = labels.toSorted((a, b) => own(item.best_weights, b) - own(item.best_weights, a));
-  return quiet(`${describe(heaviest.slice(0, MOST_WEIGHTS - 1))}, …`, describe(labels));
+  return quiet(`${describe(heaviest.slice(0, 1))}, …`, all);
 }
 
 function explanationColumns(answer) {
@@ -76,7 +77,7 @@ function explanationColumns(answer) {
       key: "place",
       kind: "place",
       title: "Best place",
-      note: varies && "at about these weights",
+      note: varies && "near these weights",
       sortBy: ({ item }) => item.best_rank,
       draw: ifExplained(place),
     },

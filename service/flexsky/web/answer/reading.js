@@ -68,12 +68,11 @@ function effort({ result, query }, lists) {
     cached > 0 && `${count(cached, "row")} from the cache`,
   ].filter(Boolean);
   const spent = `${count(requests, "request")} in ${time}`;
-  const sentence = extras.length ? `${spent}, with ${extras.join(" and ")}.` : `${spent}.`;
+  const sentence = extras.length ? `${spent}, with ${extras.join(" and ")}` : spent;
   if (lists.every(({ depth, total }) => depth === total && total < SHORT_LIST))
-    return `${sentence} The saving shows on longer lists.`;
-  if (query.explain && result.status === "exact")
-    return `${sentence} The explanations’ rows count too.`;
-  return sentence;
+    return `${sentence}. Long lists can stop early.`;
+  const explained = query.explain && result.status === "exact";
+  return `${sentence}${explained ? ", explanations included" : ""}.`;
 }
 
 export function showReading(answer) {

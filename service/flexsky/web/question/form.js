@@ -65,7 +65,7 @@ function recap(question, catalogue) {
   const aims = question.lists.filter(isScored).map((list, i) => {
     const source = catalogue.sourceOf(list);
     const better = betterWord(source, list.order || source.order);
-    return `${labelOf(list)}${better ? ` (${better})` : ""} ${shares[i]}`;
+    return [labelOf(list), better && `(${better})`, shares[i]].filter(Boolean).join("\u00a0");
   });
   const filters = conditionsOf(question).length + question.params.size;
   const extras = [

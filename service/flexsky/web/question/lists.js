@@ -50,7 +50,7 @@ function filterControl(list, source, field) {
     valueInput(format, list[end], (text) => (list[end] = text), {
       "data-field": `${field}.${end}`,
       "aria-label": `${labelOf(list)} ${words}`,
-      placeholder: source.range && !format.labels ? format.text(source.range[i]) : end,
+      placeholder: format.labels ? "any" : source.range ? format.text(source.range[i]) : end,
     });
   return html(
     "div",
