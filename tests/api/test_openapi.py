@@ -38,6 +38,17 @@ def test_the_document_is_valid_openapi(schema):
     schema.validate()
 
 
+def test_no_union_holds_a_const_on_which_a_generated_client_fails(document):
+    unions = [
+        field["anyOf"]
+        for schema in document["components"]["schemas"].values()
+        for field in schema.get("properties", {}).values()
+        if "anyOf" in field
+    ]
+    assert sum({"type": "string", "enum": ["full"]} in union for union in unions) == 2
+    assert not [choice for union in unions for choice in union if "const" in choice]
+
+
 def test_a_source_that_is_added_later_fits_the_document(document):
     assert [name["examples"] for name in source_names(document)] == [["station", "hall"]] * 2
     validate(document, "Query", {"sources": ["new", {"name": "newer"}]})

@@ -114,9 +114,19 @@ def _schemas(source_names: list[str]) -> Json:
     # Not an enum, or a generated client would have to be made again for each new source.
     schemas["ListRef"]["properties"]["name"]["examples"] = source_names
     schemas["Query"]["properties"]["sources"]["items"]["anyOf"][0]["examples"] = source_names
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            _words_as_enums(field.get("anyOf", []))
     events = [_event(name, _ref(schema)) for name, schema in _EVENTS.items()]
     event = {"description": "One server-sent event.", "oneOf": events}
     return schemas | {"Problem": _PROBLEM, "Event": event}
+
+
+def _words_as_enums(choices: list[Json]) -> None:
+    """Given a `const` in a union, openapi-python-client makes code that refuses the others."""
+    for choice in choices:
+        if "const" in choice:
+            choice.update(type="string", enum=[choice.pop("const")])
 
 
 def _event(name: str, schema: Json) -> Json:
