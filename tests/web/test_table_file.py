@@ -113,6 +113,17 @@ def test_a_text_column_is_one_drop_down_for_all_lists(visit, flats):
     assert page.locator("main b").count() == 0
 
 
+def test_a_text_column_is_set_for_one_list_only_in_a_copy_or_a_saved_link(visit):
+    page = visit("#list=rent&list=commute&k=5&v=1")
+    page.get_by_label("More about rent").click()
+    assert page.get_by_label("town for rent alone").count() == 0
+    page.get_by_role("button", name="Add rent again").click()
+    assert page.get_by_label("town for rent_2 alone").count() == 1
+    settle(page)
+    visit("#list=rent&param.town=Ely&list=commute&k=5&v=1")
+    assert page.get_by_label("town for rent alone").input_value() == "Ely"
+
+
 def test_the_export_is_the_command_lines(visit, file, tmp_path):
     page = visit("#list=rent&list=listed&list=commute&list=state&k=2&spread=0.3&v=1")
     _, rows = download(page)

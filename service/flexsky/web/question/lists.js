@@ -62,9 +62,18 @@ function filterControl(list, source, field) {
   );
 }
 
-function ownParamControls(list, source, field, { choices }) {
-  const names = new Set([...Object.keys(source.params), ...list.params.keys()]);
-  return [...names].map((name) =>
+/**
+ * A table's text column, set for one list alone, lets the other rows back in through the other
+ * lists. So that is offered only to tell two copies of a list apart.
+ */
+function ownParamNames(list, source, lists, { choices }) {
+  const hasCopies = new Set(lists.map(({ name }) => name)).size < lists.length;
+  const offered = Object.keys(source.params).filter((name) => hasCopies || !choices.has(name));
+  return [...new Set([...offered, ...list.params.keys()])];
+}
+
+function ownParamControls(list, names, field, { choices }) {
+  return names.map((name) =>
     html(
       "label",
       { class: "setting", "data-field": `${field}.params.${name}` },
@@ -75,13 +84,13 @@ function ownParamControls(list, source, field, { choices }) {
 }
 
 /** What few questions need, and the button that shows it. A setting in use is never hidden. */
-function morePanel(list, source, field, catalogue, addAgain) {
+function morePanel(list, source, field, catalogue, { ownParams, addAgain }) {
   const takesParams = Object.keys(source.params).length > 0;
   const panel = html(
     "div",
     { class: "panel", hidden: !isShaped(list) && !list.params.size },
     isScored(list) && showScoring(html("div"), list, source, field),
-    ownParamControls(list, source, field, catalogue),
+    ownParamControls(list, ownParams, field, catalogue),
     takesParams &&
       html("button", { type: "button", class: "link", click: addAgain }, `Add ${list.name} again`),
   );
@@ -103,9 +112,9 @@ function morePanel(list, source, field, catalogue, addAgain) {
   return { panel, toggle };
 }
 
-function listCard(list, index, catalogue, { remove, addAgain }) {
+function listCard(list, index, catalogue, { remove, ...more }) {
   const [label, source, field] = [labelOf(list), catalogue.sourceOf(list), `sources.${index}`];
-  const { panel, toggle } = morePanel(list, source, field, catalogue, addAgain);
+  const { panel, toggle } = morePanel(list, source, field, catalogue, more);
   return html(
     "div",
     { class: "list", role: "group", "aria-label": label, "data-field": field },
@@ -169,6 +178,7 @@ export function showLists(lists, catalogue, changed) {
     };
     return listCard(list, index, catalogue, {
       remove: !needed && lists.length > 1 && remove,
+      ownParams: ownParamNames(list, catalogue.sourceOf(list), lists, catalogue),
       addAgain: () => add(list.name, { scored: list.scored }),
     });
   });
