@@ -124,7 +124,7 @@ def test_a_text_column_is_set_for_one_list_only_in_a_copy_or_a_saved_link(visit)
     assert page.get_by_label("town for rent alone").input_value() == "Ely"
 
 
-def test_the_export_is_the_command_lines(visit, file, tmp_path):
+def test_the_export_has_the_command_lines_rows_and_columns(visit, file, flats, tmp_path):
     page = visit("#list=rent&list=listed&list=commute&list=state&k=2&spread=0.3&v=1")
     _, rows = download(page)
     flags = ["-k", "2", "--spread", "30%", "--explain", "--field", "name", "--field", "town"]
@@ -133,6 +133,8 @@ def test_the_export_is_the_command_lines(visit, file, tmp_path):
     assert ran.exit_code == 0, ran.output
     with out.open(encoding="utf-8-sig", newline="") as written:
         expected = list(csv.DictReader(written))
+    for row in expected:  # the page keeps a date as the file spells it
+        row["listed"] = flats[row["name"]]["listed"]
 
     def chosen(table):
         return [[row[name] for name in ["id", *list(rows[0])[1:7]]] for row in table]
