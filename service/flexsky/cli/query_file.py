@@ -17,7 +17,7 @@ from flexsky.errors import QueryError
 from flexsky.library.blocking import wait_for
 from flexsky.library.questions.asking import Inquiry
 from flexsky.library.questions.columns import Rows
-from flexsky.library.questions.measures import Measure
+from flexsky.library.questions.measures import MeasuredColumn
 from flexsky.library.questions.merging import merged
 from flexsky.library.questions.question import Question
 from flexsky.library.tables.file_columns import (
@@ -94,7 +94,7 @@ def _resolved_filters(table: Table, filters: Mapping[str, str]) -> dict[str, str
     return {table.resolve(name): text for name, text in filters.items()}
 
 
-def _values(columns: FileColumns, measure: Measure, rows: Rows) -> list[Cell]:
+def _values(columns: FileColumns, measure: MeasuredColumn, rows: Rows) -> list[Cell]:
     """The file's own, even where the answer did not need to read them."""
     if measure.is_derived or measure.numbers.kind in _SHOWN_AS_WRITTEN:
         return columns.cells(measure.name, rows)

@@ -18,7 +18,7 @@ from flexsky.fetching.source import Source
 from flexsky.library.questions import screen
 from flexsky.library.questions.choosing import group_codes, passing_rows, rows_by_group
 from flexsky.library.questions.columns import Columns, Rows
-from flexsky.library.questions.measures import Measure, list_spec, measure
+from flexsky.library.questions.measures import MeasuredColumn, list_spec, measure
 from flexsky.library.questions.outliers import squeezed_scale
 from flexsky.library.questions.queries import query_of
 from flexsky.library.questions.question import Question
@@ -141,7 +141,7 @@ class Inquiry:
             sources[name] = column_source(name, chosen)
         return query, sources
 
-    def _source(self, measure: Measure, shared: SharedColumns, column: Column) -> Source:
+    def _source(self, measure: MeasuredColumn, shared: SharedColumns, column: Column) -> Source:
         ranked = MemoryList(shared, column, order=measure.criterion.order)
         # In memory a look-up saves nothing, so only the strategy that is defined by them gets any.
         max_lookup = _MAX_LOOKUP if self._query.strategy == "fsa" else None

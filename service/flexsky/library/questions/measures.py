@@ -31,7 +31,7 @@ _KINDS_OF_DISTANCE: dict[Kind, Kind] = {
 
 
 @dataclass(frozen=True, slots=True)
-class Measure:
+class MeasuredColumn:
     """A criterion's numbers over the whole table. Its scale spans `bounds`.
 
     `grades` are the texts of the numbers from 1.
@@ -52,20 +52,20 @@ class Measure:
         return self.grades is not None or self.criterion.near is not None
 
 
-def measure(table: Columns, criterion: Criterion) -> Measure:
+def measure(table: Columns, criterion: Criterion) -> MeasuredColumn:
     name = criterion.name
     grades = table.own_grades(name) if criterion.grades is None else criterion.grades
     texts = None if grades is None else [str(grade) for grade in grades]
     numbers = _numbers(table, name) if grades is None else graded(table, name, grades)
     if criterion.near is not None:
         distances = _distances(numbers, _value(table, name, texts, criterion.near, "near"))
-        return Measure(criterion, distances, distances.bounds)
+        return MeasuredColumn(criterion, distances, distances.bounds)
     if texts:
-        return Measure(criterion, numbers, (Decimal(1), Decimal(len(texts))), texts)
-    return Measure(criterion, numbers, numbers.bounds)
+        return MeasuredColumn(criterion, numbers, (Decimal(1), Decimal(len(texts))), texts)
+    return MeasuredColumn(criterion, numbers, numbers.bounds)
 
 
-def list_spec(table: Columns, measure: Measure) -> ListSpec:
+def list_spec(table: Columns, measure: MeasuredColumn) -> ListSpec:
     """The query's list object, with numbers in the place of dates, grades and the like."""
     name, shape = measure.name, dict(measure.criterion.shape)
 

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 import numpy as np
 
 from flexsky.library.questions.columns import Columns
-from flexsky.library.questions.measures import Measure
+from flexsky.library.questions.measures import MeasuredColumn
 from flexsky.results import Notice
 from flexsky_sources.notation import show
 
@@ -16,7 +16,7 @@ _OUTLIERS = 0.01  # the share of the rows, at each end, that may be few
 _SLIVER = 0.1
 
 
-def squeezed_scale(table: Columns, measure: Measure) -> Notice | None:
+def squeezed_scale(table: Columns, measure: MeasuredColumn) -> Notice | None:
     """For a measure on the plain `range` scale."""
     numbers, name = measure.numbers, measure.name
     if measure.bounds is None or measure.grades is not None:

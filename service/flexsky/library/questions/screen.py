@@ -19,7 +19,7 @@ from flexsky.coordinator.limits import LOCAL_LIMITS
 from flexsky.engine.arrays import Floats
 from flexsky.engine.scales import CostFunction
 from flexsky.library.questions.columns import Rows
-from flexsky.library.questions.measures import Measure
+from flexsky.library.questions.measures import MeasuredColumn
 from flexsky.library.questions.sieve import Line, outside_a_corner, past_the_pivots, unbeaten
 from flexsky.query import Query
 from flexsky.weights.region import build_region
@@ -35,7 +35,7 @@ _Step = Callable[[Sequence[Line], int], Rows | None]
 class PricedColumn:
     """A measure that has values, and the function that turns them into costs."""
 
-    def __init__(self, measure: Measure, function: CostFunction) -> None:
+    def __init__(self, measure: MeasuredColumn, function: CostFunction) -> None:
         assert measure.bounds
         self.numbers, self._function = measure.numbers, function
         self._sign = 1 if measure.criterion.order == "asc" else -1
@@ -77,7 +77,7 @@ class Screen:
     """For one query, whose lists are these measures with these functions."""
 
     def __init__(
-        self, query: Query, measures: Sequence[Measure], functions: Sequence[CostFunction]
+        self, query: Query, measures: Sequence[MeasuredColumn], functions: Sequence[CostFunction]
     ) -> None:
         self._k, self._excludes = query.k, query.missing == "exclude"
         self._columns = list(map(PricedColumn, measures, functions))

@@ -13,7 +13,7 @@ from flexsky.errors import QueryError
 from flexsky.fetching.memory import column_source
 from flexsky.fetching.source import Source
 from flexsky.library.questions.choosing import passing_rows
-from flexsky.library.questions.measures import Measure, list_spec, measure
+from flexsky.library.questions.measures import MeasuredColumn, list_spec, measure
 from flexsky.library.questions.outliers import squeezed_scale
 from flexsky.library.questions.queries import query_of
 from flexsky.library.questions.question import Criterion, Question
@@ -143,7 +143,7 @@ def _choices(table: Table, name: str) -> list[str]:
     return sorted(texts, key=lambda text: (len(text) * text.isdigit(), text.casefold(), text))
 
 
-def _display(measure: Measure) -> Display | None:
+def _display(measure: MeasuredColumn) -> Display | None:
     kind, near = measure.numbers.kind, measure.criterion.near
     if measure.grades is not None:
         return Display("grade", labels=list(enumerate(measure.grades, 1)))
@@ -152,7 +152,7 @@ def _display(measure: Measure) -> Display | None:
     return Display(_DISPLAYS.get(kind, kind), near=None if near is None else str(near))
 
 
-def _cost_settings(columns: FileColumns, measure: Measure) -> dict[str, Any]:
+def _cost_settings(columns: FileColumns, measure: MeasuredColumn) -> dict[str, Any]:
     """A source's own `range` is a promise about its values, so a flat-ended one becomes a curve."""
     if not measure.criterion.shape:
         return {}
