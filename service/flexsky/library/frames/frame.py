@@ -59,6 +59,8 @@ class Frame:
 
     def numbers(self, name: str) -> Numbers:
         if name not in self._numbers:
+            if self._is_matrix and not self._numbers:
+                self._columns = libraries.contiguous(self._columns)
             self._numbers[name] = cells.read_numbers(name, self._columns[name])
         return self._numbers[name]
 

@@ -12,6 +12,8 @@ from flexsky.errors import QueryError
 
 T = TypeVar("T")
 
+_ROWS_IN_CACHE = 16_384
+
 
 def take(table: T, indices: Sequence[int], labels: Sequence[Hashable] | None = None) -> T:
     """The rows of a table, or of one column, in the same type. pandas goes by `labels`, if any."""
@@ -29,6 +31,19 @@ def take(table: T, indices: Sequence[int], labels: Sequence[Hashable] | None = N
     else:
         taken = table[rows]  # type: ignore[index]
     return taken  # type: ignore[no-any-return]
+
+
+def contiguous(columns: dict[str, Any]) -> dict[str, Any]:
+    """A matrix's columns, copied side by side, so that its rows come from memory only once."""
+    first = next(iter(columns.values()))
+    if type(first) is not np.ndarray or first.flags.contiguous:
+        return columns
+    copies = np.empty((len(columns), len(first)), first.dtype)
+    for start in range(0, len(first), _ROWS_IN_CACHE):
+        block = slice(start, start + _ROWS_IN_CACHE)
+        for copy, column in zip(copies[:, block], columns.values(), strict=True):
+            copy[:] = column[block]
+    return dict(zip(columns, copies, strict=True))
 
 
 def lengths(table: Any, *, by_label: bool) -> set[int]:
@@ -90,6 +105,8 @@ def without_nulls(column: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
     """
     if isinstance(column, np.ma.MaskedArray):
         return column.compressed(), np.ma.getmaskarray(column)
+    if type(column) is np.ndarray:
+        return column, None
     if isinstance(column, Sequence):
         return _from_python(column), None
     nulls = None

@@ -6,6 +6,8 @@ with, so it affects the speed and never what may be discarded.
 
 import math
 from collections.abc import Sequence
+from functools import reduce
+from operator import iand
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +22,10 @@ _PIVOTS = 64  # one bit of a word for each
 _BUCKETS = 4_096
 _BLOCK = 16_384  # points at once, few enough to stay in the cache
 _FEW = 400  # points that can all be compared in the time it takes to choose pivots
-_SIFTS_FOR_A_COUNT = 40  # as many points pass the pivots in the time it takes to count for one
+_SIFTS_FOR_A_COUNT = 12  # as many points pass the pivots in the time it takes to count for one
 _MOST_K = 256  # beyond it, pivots cost more than they save
 _TRIAL = 128
+_RIVALS = 512  # at once, so that a set of them fills one line of the cache
 
 
 class Line(NamedTuple):
@@ -42,14 +45,18 @@ class Line(NamedTuple):
 def outside_a_corner(lines: Sequence[Line], k: int) -> Rows | None:
     """The points that k good ones are not all below. None if that would be most of them."""
     sample = _sample(lines, max(_SAMPLE, 256 * k))
-    chosen = sample[:, smallest(_ranks(sample).max(axis=0), k)]
-    corner = [line.lifted(top) for line, top in zip(lines, chosen.max(axis=1), strict=True)]
-    if chosen.shape[1] < k or (sample >= np.array(corner)[:, None]).all(axis=0).mean() < 0.3:
+    if sample.shape[1] < k:
         return None
-    spared = lines[0].entries < corner[0]
-    for line, bound in zip(lines[1:], corner[1:], strict=True):
-        spared |= line.entries < bound
-    return np.flatnonzero(spared)
+    corner = _lowest_corner(sample, k)
+    spared = 1 - (sample >= _lifted(lines, corner)[:, None]).all(axis=0).mean()
+    if spared > 0.7:
+        return None
+    if spared > 0.02 and len(lines[0].entries) > 16 * sample.shape[1]:
+        # The sample has missed far better points, and they lie inside its corner.
+        inside = np.flatnonzero(_on_every_line(lines, np.less_equal, corner))
+        inside = inside[:: len(inside) // sample.shape[1] or 1]
+        corner = _lowest_corner(np.array([line.entries[inside] for line in lines]), k)
+    return np.flatnonzero(~_on_every_line(lines, np.greater_equal, _lifted(lines, corner)))
 
 
 def past_the_pivots(lines: Sequence[Line], k: int) -> Rows:
@@ -79,10 +86,68 @@ def unbeaten(lines: Sequence[Line], k: int) -> Rows | None:
     rivals = np.array([line.lifted(line.entries) for line in lines])
     counter, count = Counter(lambda: None), points.shape[1]
     if count > 16 * _TRIAL:
-        trial = counter.below(rivals, points[:, :: count // _TRIAL], k)
-        if (trial < k).mean() > 0.8:
+        step = count // _TRIAL
+        if (counter.below(rivals, points[:, ::step], k) < k).mean() > 0.8:
             return None
+    if len(lines) > 2 and count > _FEW:
+        return _strongest_first(points, rivals, k)
     return np.flatnonzero(counter.below(rivals, points, k) < k)
+
+
+def _strongest_first(points: Floats, rivals: Floats, k: int) -> Rows:
+    """Count each block of points against itself and all weaker ones, 64 pairs at a time.
+
+    A discarded point never serves as a rival: the k below it are below whatever it is below.
+    """
+    count = points.shape[1]
+    # On each line, a point is below another if its place is less than the other's reach.
+    places, reaches = np.empty((2, *points.shape), np.intp)
+    for place, reach, own, lifted in zip(places, reaches, points, rivals, strict=True):
+        order = own.argsort()
+        place[order] = np.arange(count)
+        reach[order] = lifted[order].searchsorted(own[order], side="right")
+    waiting, beaten, kept = reaches.sum(axis=0).argsort(), np.zeros(count, np.intp), []
+    while len(waiting):
+        block = waiting[:_RIVALS]
+        beaten += _block_below(places[:, block], reaches.take(waiting, axis=1), count)
+        kept.append(block[beaten[:_RIVALS] < k])
+        rest = _RIVALS + np.flatnonzero(beaten[_RIVALS:] < k)
+        waiting, beaten = waiting[rest], beaten[rest]
+    return np.sort(np.concatenate(kept))
+
+
+def _block_below(places: Rows, reaches: Rows, count: int) -> Rows:
+    """On a line, the rivals below a point are the first few in order. A table has them as bits."""
+    size = places.shape[1]
+    steps, tables = np.arange(size + 1, dtype=np.int16), []
+    for place in places:
+        order = place.argsort()
+        sets = np.zeros((size + 1, _RIVALS // 64), np.uint64)
+        sets[steps[1:], order >> 6] = np.uint64(1) << (order & 63).astype(np.uint64)
+        how_many = steps.repeat(np.diff(place[order], prepend=-1, append=count))  # by reach
+        tables.append((np.bitwise_or.accumulate(sets, out=sets), how_many))
+    counts = []
+    for start in range(0, reaches.shape[1], _BLOCK // 8):
+        parts = zip(tables, reaches[:, start : start + _BLOCK // 8], strict=True)
+        below = (sets.take(how_many.take(reach), axis=0) for (sets, how_many), reach in parts)
+        counts.append(np.einsum("pw->p", np.bitwise_count(reduce(iand, below)), dtype=np.intp))
+    return np.concatenate(counts)
+
+
+def _lowest_corner(points: Floats, k: int) -> Floats:
+    """The highest entries of the k points whose worst places are the best."""
+    corner: Floats = points[:, smallest(_ranks(points).max(axis=0), k)].max(axis=1)
+    return corner
+
+
+def _lifted(lines: Sequence[Line], point: Floats) -> Floats:
+    return np.array([line.lifted(entry) for line, entry in zip(lines, point, strict=True)])
+
+
+def _on_every_line(lines: Sequence[Line], compare: np.ufunc, bounds: Floats) -> Bools:
+    pairs = zip(lines, bounds, strict=True)
+    holds: Bools = reduce(iand, (compare(line.entries, bound) for line, bound in pairs))
+    return holds
 
 
 def _strong_points(lines: Sequence[Line], unused: Bools, turn: int) -> Rows:
