@@ -12,7 +12,7 @@ PICTURE = Path(__file__).parents[2] / "docs" / "images" / "page.png"
 
 if __name__ == "__main__":
     with run_flexsky("demo") as (url, _), chromium() as browser:
-        page = browser.new_page(viewport={"width": 1360, "height": 1084}, reduced_motion="reduce")
+        page = browser.new_page(viewport={"width": 1440, "height": 1090}, reduced_motion="reduce")
         page.goto(url)
         settle(page)
         picture = Image.open(BytesIO(page.screenshot())).convert("RGB")
