@@ -4,9 +4,10 @@ from random import Random
 
 import pytest
 
+from flexsky.engine.front import Front
 from flexsky.results import Confirmed, Progress
 from tests.coordinator.cases import random_case
-from tests.support.fakes import ask, stream
+from tests.support.fakes import as_sources, ask, stream
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("checked_engine")]
 
@@ -79,3 +80,9 @@ async def test_cutting_the_lists_at_every_depth_gives_an_honest_answer(seed):
             await assert_honest(case, result)
             assert result.stopped_by in (None, "source_cut")
         assert result.status == "exact"
+
+
+async def test_these_tests_run_under_the_invariants(monkeypatch):
+    monkeypatch.setattr(Front, "offer", lambda front, slots: None)
+    with pytest.raises(AssertionError, match="the front lacks"):
+        await ask(as_sources({"x": [("a", 1)]}))
