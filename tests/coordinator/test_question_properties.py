@@ -5,11 +5,10 @@ from random import Random
 
 import pytest
 
-from flexsky.results import Confirmed
 from flexsky.weights.region import EmptyRegion
 from tests.coordinator.questions import random_question
 from tests.support import oracle
-from tests.support.fakes import ask, stream
+from tests.support.fakes import ask, streamed
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("checked_engine")]
 SEEDS = range(int(os.environ.get("FLEXSKY_SEEDS", 2)))
@@ -32,13 +31,6 @@ def found_nothing(result):
         return False
     assert (result.status, result.items, result.unseen_may_qualify) == ("partial", [], True)
     return True
-
-
-async def streamed(sources, /, **query):
-    *events, result = [event async for event in stream(sources, **query)]
-    confirmed = [i.id for event in events if isinstance(event, Confirmed) for i in event.items]
-    assert sorted(confirmed) == sorted(result.ids)
-    return result
 
 
 @pytest.mark.parametrize("seed", SEEDS)

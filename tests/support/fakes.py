@@ -9,6 +9,7 @@ from flexsky.coordinator.limits import Limits
 from flexsky.coordinator.run import answer, run_query
 from flexsky.fetching.source import Source, SourceOptions
 from flexsky.query import parse_query
+from flexsky.results import Confirmed
 
 
 class FakeList:
@@ -78,10 +79,16 @@ class FakeLookups:
         pass
 
 
-def with_lookups(name, rows, *, lookups=None, bounds=None, max_lookup=1000, **options):
+def with_lookups(name, rows, *, lookups=None, bounds=None, order=None, max_lookup=1000, **options):
     """A source whose pages offer look-ups."""
-    pages = FakeList(rows, bounds=bounds, max_lookup=max_lookup, total=len(rows))
+    pages = FakeList(rows, bounds=bounds, order=order, max_lookup=max_lookup, total=len(rows))
     return Source(name, pages, SourceOptions(**options), lookups=lookups or FakeLookups(rows))
+
+
+def lookup_only(name, lookups, *, bounds=(0, 1), max_lookup=1000, order="asc"):
+    """A source without pages."""
+    options = SourceOptions(order, range=tuple(map(Decimal, bounds)), max_lookup=max_lookup)
+    return Source(name, None, options, lookups=lookups)
 
 
 def as_sources(lists, **options):
@@ -100,3 +107,21 @@ async def ask(sources, /, limits=None, **query):
 
 def stream(sources, /, **query):
     return run_query(parse_query({"sources": [*sources], **query}), sources, Limits())
+
+
+async def streamed(sources, /, **query):
+    """The result of a stream, which must have confirmed each of its items once, and no other."""
+    *events, result = [event async for event in stream(sources, **query)]
+    confirmed = [i.id for event in events if isinstance(event, Confirmed) for i in event.items]
+    assert sorted(confirmed) == sorted(result.ids)
+    return result
+
+
+def codes(result):
+    return [warning.code for warning in result.warnings]
+
+
+def message(result, code):
+    """What the one warning with this code says."""
+    [text] = [warning.message for warning in result.warnings if warning.code == code]
+    return text
