@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from flexsky.config.requests import Count, Headers, Items, Method, Table, Url
+from flexsky.config.requests import Count, Headers, Items, Method, StrictTable, Url
 from flexsky.connectors.http.template import Template
 from flexsky.connectors.json_api.id_requests import IdType
 from flexsky.connectors.json_api.paths import PathOrFalse, PathSetting
@@ -12,7 +12,7 @@ from flexsky.connectors.json_api.paths import PathOrFalse, PathSetting
 _USUAL_MAX_IDS = 100
 
 
-class LookupSettings(Table):
+class LookupSettings(StrictTable):
     """An unset `url` or path is the source's own."""
 
     url: Url | None = Field(default=None, repr=False)

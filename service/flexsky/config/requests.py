@@ -11,7 +11,7 @@ from flexsky.connectors.json_api.paths import JsonPath, PathSetting
 _HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
 
 
-class Table(BaseModel):
+class StrictTable(BaseModel):
     """A table of flexsky.toml. Its errors never quote a setting, which may be a secret."""
 
     model_config = ConfigDict(

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from flexsky.amounts import Curve, Power, RankConstant
 from flexsky.config.lookup import LookupSettings
-from flexsky.config.requests import Count, Headers, Items, Method, Table, Url
+from flexsky.config.requests import Count, Headers, Items, Method, StrictTable, Url
 from flexsky.connectors.http.template import PLACEHOLDER, encode_json, kind_of
 from flexsky.connectors.json_api.paginators import AnyPaginator, Auto, Offset
 from flexsky.connectors.json_api.paths import JsonPath, PathOrFalse, PathSetting
@@ -24,7 +24,7 @@ _FOR_PAGES = {*_FOR_JSON_PAGES, "max_limit", "max_rows"}
 _FOR_JSON_APIS = {*_FOR_JSON_PAGES, "items", "id", "fields", "incomplete", "lookup"}
 
 
-class SourceSettings(Table):
+class SourceSettings(StrictTable):
     """A source with a `value` is a JSON API, and with no `url` it can only be looked up.
 
     Any other speaks the source protocol.
