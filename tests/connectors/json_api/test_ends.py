@@ -47,6 +47,14 @@ async def assert_cut(s, named, **query):
         (cursor("resme"), {"resume": "abc"}, "cursor_path = 'resme'"),
         (cursor("token"), {"pagination": {"position": "g1AAAA"}}, "pagination.position"),
         (cursor("meta.after"), {"meta": None, "after": 7}, "cursor_path"),
+        (cursor("bookmark"), {"since_id": 7}, "since_id"),
+        (cursor("bookmark"), {"cursor": [3, "r6"]}, "cursor_path"),
+        (cursor("bookmark"), {"LastEvaluatedKey": {"id": {"N": 7}}}, "LastEvaluatedKey"),
+        (JSON_LINK, {"offset": 7}, "offset"),
+        (JSON_LINK, {"remaining": 593}, "remaining"),
+        (JSON_LINK, {"per_page": 7}, "looks full"),
+        (JSON_LINK, {"links": [{"rel": "next", "href": "?offset=7"}]}, "links"),
+        (JSON_LINK, {"next": None, "jobComplete": False}, "jobComplete"),
         (JSON_LINK, {"page": 1, "total_pages": 86}, "next_url_path"),
         (JSON_LINK, {"next": None, "next_cursor": "abc"}, "next_cursor"),
         (JSON_LINK, {"next": None, "count": 600}, "total = false"),
@@ -81,6 +89,9 @@ async def test_so_does_a_sign_in_a_header(source, settings, headers):
         (cursor("nextPageToken"), {"kind": "hotels#list", "etag": "a9", "request_id": "77f"}),
         (cursor("bookmark"), {"bookmark": None, "status": "ok", "error": None, "errors": []}),
         (cursor("paging.after"), {"city": "Milan", "success": True, "code": 200}),
+        (cursor("nextPageToken"), {"id": "c81e728d", "nextSyncToken": "a9", "offset": 0}),
+        (cursor("after"), {"api": "v2", "as_of": "2026-01-01", "terms": "https://example.org/4"}),
+        (ROWS + 'paginator = "single_page"', {"next_update": "2026-01-01", "tags": ["a"]}),
         (JSON_LINK, {"page": 1, "total_pages": 1}),
         (JSON_LINK + "total = false", {"next": None, "total": 600}),
         (ROWS, {"links": None, "has_more": False}),
@@ -94,15 +105,16 @@ async def test_an_ordinary_short_list_has_ended(source, settings, beside):
     assert len(s.server.requests) == 1
 
 
+@pytest.mark.parametrize("count", [50, 37])
 @pytest.mark.parametrize(("path", "status"), [("more", "exact"), ("wrong", "partial")])
-async def test_a_smaller_page_shows_whether_a_path_is_right(source, path, status):
+async def test_a_smaller_page_shows_whether_a_path_is_right(source, path, status, count):
     def leaves_its_token_out(request):
         size = int(request.query["n"])
-        return {"rows": LONG[: min(size, 50)]} | ({"more": "abc"} if size < 50 else {})
+        return {"rows": LONG[: min(size, count)]} | ({"more": "abc"} if size < count else {})
 
     s = await source(leaves_its_token_out, cursor(path, SIZED))
     assert (await read_all(s))[0].status == status
-    assert [request.query["n"] for request in s.server.requests[1:]] == ["49"]
+    assert [request.query["n"] for request in s.server.requests[1:]] == [str(count - 1)]
 
 
 def odata(request):
@@ -115,6 +127,15 @@ def odata(request):
 
 async def test_odata_s_links_are_followed(source):
     await assert_whole(await source(odata, ROWS), LONG)
+
+
+async def test_so_is_a_link_in_an_array_of_them(source):
+    def related(request):
+        start, page = window(request)
+        relation = "next" if start < 500 else "first"
+        return {"rows": page, "links": [{"rel": relation, "href": f"?offset={start + 100}"}]}
+
+    await assert_whole(await source(related, ROWS), LONG)
 
 
 @pytest.mark.parametrize("page_size", [200, 33, None])
@@ -189,6 +210,21 @@ async def test_the_offset_past_the_end_is_refused(source, status, count):
     await assert_whole(await source(refusing, OFFSET), LONG[:count])
 
 
+NO_PAGE = [reply(b""), reply(b"null"), {}, {"rows": None}, {"error": "Offset out of range"}]
+
+
+@pytest.mark.parametrize("no_page", NO_PAGE, ids=str)
+async def test_a_reply_that_is_no_page_ends_a_list_only_past_its_last_row(source, no_page):
+    def stopping_at(depth):
+        return lambda request: (
+            {"rows": window(request)[1]} if window(request)[0] < depth else no_page
+        )
+
+    await assert_whole(await source(stopping_at(600), OFFSET), LONG)
+    with pytest.raises(SourceError, match="after row 200"):
+        await read_all(await source(stopping_at(200), OFFSET + "retries = 0"), page_size=100)
+
+
 @pytest.mark.parametrize("status", [404, 400])
 @pytest.mark.parametrize(
     "refuses", [lambda start, size: start == 100, lambda *span: sum(span) > 300]
@@ -234,6 +270,17 @@ async def test_a_usual_cap_with_an_estimate_is_cut(source, beside):
 
 
 @pytest.mark.parametrize(
+    ("depth", "estimate", "status"),
+    [(250, 300, "partial"), (512, 9000, "partial"), (512, 530, "exact"), (600, 600, "exact")],
+)
+async def test_other_depths_beside_an_estimate(source, depth, estimate, status):
+    def running_dry(request):
+        return {"rows": window(request, LONG[:depth])[1], "estimatedTotalHits": estimate}
+
+    assert (await read_all(await source(running_dry, OFFSET)))[0].status == status
+
+
+@pytest.mark.parametrize(
     ("beside", "setting", "warnings"),
     [
         ({}, "", ["usual_cap"]),
@@ -263,5 +310,18 @@ async def test_search_after_needs_a_tie_breaker_only_where_values_tie(source, pa
     for rows, keys in ((distinct, ["v"]), (tied, ["v", "id"])):
         s = await source(searching_after(rows, keys), settings)
         await assert_whole(s, rows, page_size=page_size)
-    with pytest.raises(SourceError, match=r"'r3' and 'r4' .* no tie-breaker"):
-        await read_all(await source(searching_after(tied, ["v"]), settings), page_size=page_size)
+    for keys in (["v"], ["v", "v"]):
+        s = await source(searching_after(tied, keys), settings)
+        with pytest.raises(SourceError, match=r"'r3' and 'r4' .* no tie-breaker"):
+            await read_all(s, page_size=page_size)
+
+
+async def test_search_after_outlasts_a_row_written_above_its_place(source):
+    rows = [{"id": f"r{n}", "v": n} for n in range(9)]
+    before = searching_after(rows, ["v"])
+    after = searching_after([*rows[:3], {"id": "new", "v": 2.5}, *rows[3:]], ["v"])
+    s = await source(
+        lambda request: (after if "search_after" in request.json else before)(request),
+        APIS["search_after"].settings,
+    )
+    await assert_whole(s, rows, page_size=4)

@@ -5,7 +5,7 @@ import pytest
 from flexsky.connectors.base import SourceUnavailable
 from flexsky.errors import SourceError
 from tests.connectors.apis import make_rows
-from tests.connectors.mock import in_turn, read_all
+from tests.connectors.mock import in_turn, read_all, reply
 
 LENIENT = 'order = "asc"\nitems = "data.rows || `[]`"\nvalue = "v"\npaginator = "offset"\n'
 ONCE = LENIENT + "retries = 0\n"
@@ -33,6 +33,13 @@ FIRST, SECOND, EMPTY = ({"data": {"rows": rows}} for rows in (ROWS[:2], ROWS[2:]
         {"_clusters": {"total": 2, "successful": 1, "skipped": 1}},
         {"_shards": {"total": 5, "successful": 4, "failed": 0}},
         {"search_cutoff": True},
+        {"state": "FAILED"},
+        {"status": False},
+        {"timeout": True},
+        {"failed_shards": 2},
+        {"message": "The query timed out"},
+        {"warnings": ["Results may be incomplete"]},
+        {"error_code": 7, "error_msg": "hush"},
         {"is_partial": True},
         {"meta": {"partial_results": "true"}},
     ],
@@ -54,6 +61,9 @@ def paging(second):
     [
         {"error": None, "errors": [], "error_code": 0, "errorMessage": ""},
         {"error": {"code": 0, "message": "fine"}, "status": "ok", "code": 200, "partial": "false"},
+        {"error_code": 0, "error_msg": "操作成功", "timeout": 30, "failed": 3},
+        {"error": {"code": "OK", "message": "Done"}, "warning": "v1 will fail from May"},
+        {"error": 0.03},
         {"error": "false", "success": True, "search_cutoff": False},
         {"_shards": {"total": 5, "successful": 5, "skipped": 3, "failed": 0}},
         {"data": {"rows": ROWS[2:], "status": "failed"}, "filters": {"status": "error"}},
@@ -80,9 +90,49 @@ async def test_a_source_may_name_its_own_flag(source):
     assert len((await read_all(s))[1]) == 4
 
 
-async def test_a_remark_in_place_of_rows_is_no_end(source):
-    result, _ = await read_all(await source(paging({"message": "Try later"}), ONCE))
+@pytest.mark.parametrize(
+    "odd",
+    [
+        {"message": "Try later"},
+        {"Note": "Slow down"},
+        {"retry_after": 3},
+        {"response": {"error": "hush"}},
+        {"data": None, "extensions": {"code": "INTERNAL"}},
+        EMPTY | {"code": 10001},
+        EMPTY | {"msg": "busy"},
+        reply(b'"Internal error"'),
+        reply(b"null"),
+        [{"error": "hush"}],
+    ],
+    ids=str,
+)
+async def test_an_odd_reply_without_rows_is_no_end(source, odd):
+    s = await source(in_turn(FIRST | {"code": 0}, odd), ONCE)
+    result, _ = await read_all(s, strategy="lockstep")
     assert (result.status, result.stopped_by) == ("partial", "source_cut")
+    assert "incomplete = false" in result.warnings[-1].message
+
+
+@pytest.mark.parametrize("odd", [{"message": "Try later"}, EMPTY | {"code": 10001, "msg": "busy"}])
+async def test_nor_is_it_an_empty_list(source, odd):
+    assert (await read_all(await source(in_turn(odd), ONCE)))[0].status == "partial"
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        {},
+        {"code": 0, "message": "Page 2", "took": 9},
+        {"message": "No results found"},
+        EMPTY | {"code": 2, "message": "No more data"},
+        {"code": 0, "nextSyncToken": "a9"},
+    ],
+    ids=str,
+)
+async def test_an_ordinary_reply_without_rows_is_the_end(source, last):
+    s = await source(in_turn(FIRST | {"code": 0, "message": "Page 1", "took": 4}, last), ONCE)
+    result, found = await read_all(s, strategy="lockstep")
+    assert (result.status, len(found)) == ("exact", 2)
 
 
 async def test_a_lenient_path_may_still_be_misspelt(source):

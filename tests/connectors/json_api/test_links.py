@@ -48,19 +48,20 @@ async def test_so_is_the_size_of_a_numbered_page(source):
     assert len((await read_all(await source(numbered, SIZED), page_size=5))[1]) == 30
 
 
-def opaque(remembered_city):
+def opaque(remembered_city, prefix="at"):
     def answer(request):
         if (token := request.query.get("cursor")) is None:
-            return page_of(request.query["city"], 0, "?cursor=at2")
+            return page_of(request.query["city"], 0, f"?cursor={prefix}2")
         if len(request.query) > 1:
             return reply(status=400)
-        return page_of(remembered_city, int(token[2:]), "?cursor=at4")
+        return page_of(remembered_city, int(token[-1]), f"?cursor={prefix}4")
 
     return answer
 
 
-async def test_a_link_that_stands_for_the_whole_request_is_followed_as_it_is(source):
-    s = await source(opaque("milan"), SIZED, "/list?city=milan")
+@pytest.mark.parametrize("prefix", ["at", "900"])
+async def test_a_link_that_stands_for_the_whole_request_is_followed_as_it_is(source, prefix):
+    s = await source(opaque("milan", prefix), SIZED, "/list?city=milan")
     assert await first_three(s) == ["m1", "m2", "m3"]
 
 
@@ -78,6 +79,7 @@ async def test_a_link_to_another_list_is_an_error(source):
         ("?sort=v,id", "?sort=v%2Cid&page=2", "?sort=v%2Cid&page=2"),
         ("?tag=a&tag=b", "?tag=b&page=2", "?page=2&tag=a&tag=b"),
         ("?page=1&open&q=a+b", "?after=x", "?after=x&open&q=a+b"),
+        ("?page[number]=1&startAt=0", "?after=x", "?after=x"),
         ("?from=2020&n=500", "?n=100&p=2", "?n=100&p=2&from=2020"),
     ],
 )

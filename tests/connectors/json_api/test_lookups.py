@@ -77,6 +77,7 @@ async def test_ids_in_a_body(source, id_type, array, text):
     [
         (BATCH, ["a b", "..", "a&b"], ["", "a,b", 'a"', "a'", "a)", "[a", " a", "x" * 5000]),
         (ONE, ["a,b", "a/b", "a.."], ["", ".", "..", "../admin", "a/./b"]),
+        ("url = \"HOME/Hotels('{id}')\"", ["a b"], ["O'Neil", "a)"]),
         ('url = "HOME"\nbody.ids = "{ids}"', ["", 'a,"b]'], []),
         ('url = "HOME"\nbody.q = "id IN [{ids}]"', ["a-1_b"], ["", "a OR b", "a,b", "*"]),
     ],

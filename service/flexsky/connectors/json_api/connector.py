@@ -11,11 +11,18 @@ from flexsky.connectors.base import ListChanged, Page, PageRequest
 from flexsky.connectors.http.client import MAX_PAGE_BYTES, HttpClient, HttpReply
 from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Slot, Template
-from flexsky.connectors.json_api.ending import doubt_a_remark, review_end
+from flexsky.connectors.json_api.ending import doubt_an_empty_page, review_end
 from flexsky.connectors.json_api.envelope import envelope
 from flexsky.connectors.json_api.failures import refuse_failure
 from flexsky.connectors.json_api.layout import Layout
-from flexsky.connectors.json_api.paginators.base import Paginator, Received, Step, read_count
+from flexsky.connectors.json_api.paginators.base import (
+    Paginator,
+    Received,
+    Refusal,
+    Step,
+    read_count,
+)
+from flexsky.connectors.json_api.remarks import says_no_such_page
 from flexsky.connectors.json_api.signs import Signs, Stated, is_estimate, read_signs
 from flexsky.connectors.json_api.spellings import Spellings
 from flexsky.connectors.json_api.trail import HEAD_ROWS, Trail
@@ -24,6 +31,7 @@ from flexsky.errors import SourceError
 
 INLINE_BYTES = 64 * 1024  # a larger reply is parsed in a thread, to keep the event loop turning
 NO_CONTENT = 204
+_BAD_REQUEST = 400
 _PAST_THE_RANGE = 416
 
 
@@ -58,8 +66,8 @@ class JsonApiConnector:
         self._paginator.aim(call, _as_paginators_see_it(request), self._size)
         try:
             reply = await self._http.send(call.url, call.encoded_body)
-        except HttpRefusal as refusal:
-            return self._page_after_refusal(request, call.url, refusal)
+        except HttpRefusal as error:
+            return self._page_after_refusal(request, call.url, Refusal(error.status, error))
         if len(reply.body) > INLINE_BYTES:
             return await asyncio.to_thread(self.read_page, request, reply)
         return self.read_page(request, reply)
@@ -71,16 +79,17 @@ class JsonApiConnector:
         if reply.status == NO_CONTENT:
             received = self._receive_nothing(request, reply)
             return self._page(request, received, self._paginator.step(received))
-        layout = self._layout
-        document = parse_json(reply.body)
-        members = envelope(document, layout.items)
-        refuse_failure(document, members, layout.incomplete)
-        if request.cursor is not None and layout.items.find(document) is None:
-            raise SourceError(
-                f"items = {layout.items.text!r} finds no rows in this reply. If that is how the "
-                "API ends a list, add || `[]` to the path"
-            )
-        items = layout.find_items(document)
+        layout, trail = self._layout, _trail(request)
+        document = None
+        try:
+            document = parse_json(reply.body)
+            members = envelope(document, layout.items)
+            refuse_failure(document, members, layout.incomplete)
+            items = layout.find_items(document, first=request.cursor is None)
+        except SourceError as error:
+            if not says_no_such_page(reply.body) or layout.items.find(document):
+                raise
+            return self._page_after_refusal(request, reply.url, Refusal(_BAD_REQUEST, error))
         if request.offset == 0:
             layout.refuse_misspelt_paths(document, items)
         signs = read_signs(members, reply.headers, first=request.cursor is None)
@@ -95,12 +104,12 @@ class JsonApiConnector:
             signs=signs,
         )
         step = self._paginator.step(received)
-        rowless = not items and layout.items.falls_back(document)
-        if rowless and layout.incomplete is not False and _trail(request).total != request.offset:
-            step = doubt_a_remark(step, received)
+        if not items and layout.incomplete is not False and trail.total != request.offset:
+            bare = layout.items.falls_back(document)
+            step = doubt_an_empty_page(step, received, trail.habits, bare=bare)
         return self._page(request, received, step)
 
-    def _page_after_refusal(self, request: PageRequest, url: str, refusal: HttpRefusal) -> Page:
+    def _page_after_refusal(self, request: PageRequest, url: str, refusal: Refusal) -> Page:
         """Many APIs refuse to give the page after their last."""
         received = self._receive_nothing(request, HttpReply(url, httpx.Headers(), b""))
         if refusal.status == _PAST_THE_RANGE and request.offset:
@@ -108,7 +117,7 @@ class JsonApiConnector:
         else:
             step = self._paginator.step_after_refusal(received, refusal)
         if step is None:
-            raise refusal
+            raise refusal.error
         return self._page(request, received, step)
 
     def _receive_nothing(self, request: PageRequest, reply: HttpReply) -> Received:

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-from flexsky.connectors.json_api.envelope import Member
 from flexsky.connectors.json_api.paginators.base import Received, Step
+from flexsky.connectors.json_api.remarks import Habits, oddity
 from flexsky.results import Notice
-
-_REMARKS = ("message", "msg", "detail", "reason")
 
 
 def review_end(step: Step, received: Received, max_rows: int | None) -> Step:
@@ -48,25 +46,20 @@ def _sign_of_more(received: Received) -> str | None:
     return None
 
 
-def doubt_a_remark(step: Step, received: Received) -> Step:
-    """A message in place of the rows may say "try again later" as well as "no more"."""
-    remarks = [each.path for each in received.members if each.name in _REMARKS and each.value]
+def doubt_an_empty_page(step: Step, received: Received, habits: Habits, *, bare: bool) -> Step:
     proven = step.certain or received.signs.last or received.reached_total
-    said_to_be_well = any(_is_good_news(each) for each in received.members)
-    if not remarks or step.next is not None or step.why_cut or proven or said_to_be_well:
+    if step.next is not None or step.why_cut or proven:
+        return step
+    if (odd := oddity(received.document, received.members, habits, bare=bare)) is None:
         return step
     why = (
-        f"Its last reply has no rows, but a remark at {remarks[0]}, which may report a failure. "
+        f"Its last reply has no rows, but {odd}, which may report a failure. "
         "Set total, or set incomplete = false if that is how the API ends a list."
     )
     return replace(step, why_cut=why)
 
 
-def _is_good_news(member: Member) -> bool:
-    if member.name in ("ok", "success"):
-        return member.value is True
-    return member.name in ("status", *_REMARKS) and str(member.value).lower() in ("ok", "success")
-
-
 def _may_be_a_cap(depth: int, estimate: int) -> bool:
-    return depth % 500 == 0 or (depth % 100 == 0 and estimate > depth)
+    if estimate <= depth:
+        return depth % 500 == 0
+    return depth % 50 == 0 or (depth > 100 and estimate >= 2 * depth)

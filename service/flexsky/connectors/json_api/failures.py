@@ -1,24 +1,32 @@
 """The usual ways in which an API reports a failed or partial reply under HTTP status 200."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from flexsky.connectors.base import TransientError
 from flexsky.connectors.json_api.envelope import Member, as_count, as_flag, plain_name
 from flexsky.connectors.json_api.paths import JsonPath
+from flexsky.connectors.json_api.remarks import REMARK
 
 _ERROR = re.compile(
     "(odata|has|is)?(errors?|err|exception|fault|failures?)(code|id|no|message|msg|description)?"
 )
+_ERROR_TEXT = re.compile("err(or)?(message|msg|description)")
 _NO_ERROR = re.compile("|ok|no|none|null|false|success|noerror")
 _PARTIAL = re.compile(
     "(is)?(incomplete|partial)(results?|search|response|data|failure|success)?"
     "|timedout|timeouthits|terminatedearly|segmentterminatedearly|searchcutoff"
-    "|isrunning|degraded|unreachable"
+    "|isrunning|degraded|unreachable|failed(shards|nodes|partitions)|shardsfailed|shardfailures"
+)
+_PARTIAL_IF_TRUE = ("timeout", "failed")  # as numbers, these are a setting and a statistic
+_BAD_NEWS = re.compile(
+    r"(?<!no )(?<!not )(timed out|(partial|incomplete) (results?|data|response)|try again"
+    r"|results? (may be|are|is) (partial|incomplete)|internal (server )?error|too many requests"
+    r"|(service|temporarily) unavailable|rate limit (exceeded|reached))"
 )
 _SUCCESS = re.compile("ok|(is)?success(ful)?|succeeded")
-_STATUS = re.compile("(http|response)?(status|code|statuscode)|stat|result|object|type")
+_STATUS = re.compile("(http|response)?(status|code|statuscode)|state?|result|object|type")
 _BAD_STATUS = re.compile(
     ".*error|fail(ed|ure)?|partial.*|incomplete|timeout|timedout|ko|nok|notok"
     "|(service)?unavailable|ratelimited|throttled|over.*limit|requestdenied|invalidrequest"
@@ -26,7 +34,7 @@ _BAD_STATUS = re.compile(
 
 
 def refuse_failure(
-    document: Any, members: Iterable[Member], incomplete: JsonPath | Literal[False] | None
+    document: Any, members: Sequence[Member], incomplete: JsonPath | Literal[False] | None
 ) -> None:
     """Raise if the reply admits a failure. `incomplete` is one more place to look, or none at all.
 
@@ -36,11 +44,20 @@ def refuse_failure(
         return
     if incomplete and _is_set(incomplete.find(document)):
         raise TransientError(f"it says that its results are incomplete ({incomplete.text})")
+    code_is_clear = any(
+        _ERROR.fullmatch(each.name) and as_count(each.value) == 0 and not each.inner
+        for each in members
+    )
     for member in members:
         if _admits_gaps(member):
             raise TransientError(f"it says that its results are incomplete ({member.path})")
+        if code_is_clear and _ERROR_TEXT.fullmatch(member.name):
+            continue  # which then says that all is well, in any language
         if _reports_error(member):
-            raise TransientError(f"its reply has status 200, but reports an error at {member.path}")
+            raise TransientError(
+                f"its reply has status 200, but reports an error at {member.path} "
+                "(if that is no error, set incomplete = false)"
+            )
 
 
 def _is_set(value: object) -> bool:
@@ -57,6 +74,8 @@ def _admits_gaps(member: Member) -> bool:
             return short or any(map(counts.get, lost))
         case "coverage", {"full": False}:  # Vespa
             return True
+        case name, True if name in _PARTIAL_IF_TRUE:
+            return True
     return bool(_PARTIAL.fullmatch(member.name)) and _is_set(member.value)
 
 
@@ -67,8 +86,14 @@ def _reports_error(member: Member) -> bool:
         return as_flag(member.value) is False
     if member.path == "responseHeader.status":  # Solr
         return bool(member.value)
-    if member.inner or not _STATUS.fullmatch(member.name):
+    if member.inner:
         return False
+    if REMARK.fullmatch(member.name):
+        return bool(_BAD_NEWS.search(str(member.value)[:1000].lower()))
+    if not _STATUS.fullmatch(member.name):
+        return False
+    if member.value is False:
+        return member.name == "status"
     if (code := as_count(member.value)) is not None:
         return 400 <= code < 600
     return isinstance(member.value, str) and bool(_BAD_STATUS.fullmatch(plain_name(member.value)))
@@ -77,11 +102,13 @@ def _reports_error(member: Member) -> bool:
 def _is_error(value: object) -> bool:
     """Many APIs send their `error` even when all is well, with a code of 0 or no message."""
     if isinstance(value, dict):
-        if as_count(value.get("code")) in (0, 200):
+        if value.get("code") not in (None, "") and not _is_error(value["code"]):
             return False
         return any(value.values())
     if (code := as_count(value)) is not None:
         return code not in (0, 200)
+    if isinstance(value, float):  # a margin of error
+        return False
     if isinstance(value, str):
         return not _NO_ERROR.fullmatch(re.sub(r"[\W_]", "", value.lower()))
     return bool(value)

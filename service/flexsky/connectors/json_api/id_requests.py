@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Literal
+from urllib.parse import unquote
 
 from flexsky.connectors.http.template import Call, Ready, Template, encode_json, escape
 
@@ -15,6 +16,7 @@ _ROOM_FOR_PARAMS = 1_000
 _MOST_ID_BYTES_IN_BODY = 256 * 1024
 _INTEGER = re.compile("0|-?[1-9][0-9]{0,39}")
 _SPLITS_A_LIST = re.compile(r"""[,"'`()\[\]{}\\\x00-\x1f\x7f]""")
+_ENCLOSED = re.compile(r"""["'(\[][^/?&\]]*\{id\}""")  # as in OData's Hotels('{id}')
 _BARE_WORD = re.compile(r"[\w.-]+")  # all that is safe inside an unknown query language
 
 
@@ -27,6 +29,7 @@ class IdRequests:
         self.batched = bool(template.spots("ids"))
         self._name = "ids" if self.batched else "id"
         self._spots = template.spots(self._name)
+        self._enclosed = bool(_ENCLOSED.search(unquote(template.url)))
         self._times_in_url = template.url.count(f"{{{self._name}}}")
 
     def fits_type(self, id_: str) -> bool:
@@ -41,7 +44,9 @@ class IdRequests:
         if not self._times_in_url:
             return len(encode_json(id_)) < _MOST_ID_BYTES_IN_BODY
         # Servers trim a parameter, and take an empty one for no filter.
-        if not id_ or id_ != id_.strip() or (self.batched and _SPLITS_A_LIST.search(id_)):
+        if not id_ or id_ != id_.strip():
+            return False
+        if (self.batched or self._enclosed) and _SPLITS_A_LIST.search(id_):
             return False
         # Proxies decode an encoded slash before they resolve dots.
         if "path" in self._spots and not {".", ".."}.isdisjoint(re.split(r"[/\\;]", id_)):

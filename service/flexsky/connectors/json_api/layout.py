@@ -23,8 +23,13 @@ class Layout:
     total: JsonPath | Literal[False] | None = None
     incomplete: JsonPath | Literal[False] | None = None
 
-    def find_items(self, document: Any) -> list[Any]:
+    def find_items(self, document: Any, *, first: bool = True) -> list[Any]:
         path = self.items
+        if not first and path.find(document) is None:
+            raise SourceError(
+                f"items = {path.text!r} finds no rows in this reply. If that is how the "
+                "API ends a list, add || `[]` to the path"
+            )
         if path.is_missing(document):
             raise nothing_at("items", path, document)
         if not isinstance(items := path.find(document), list):

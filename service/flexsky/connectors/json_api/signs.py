@@ -17,6 +17,7 @@ _MORE = re.compile(
     "|(is)?truncated|exceededtransferlimit"
 )
 _LAST = re.compile("(is)?last(page)?|done")
+_COMPLETE = re.compile("(is|job|search)?complete")
 _TOTAL = re.compile(
     "total(count|results?|items|elements|records|hits|size|entries)?|(odata)?count"
     "|numfound|nbhits|found|filteredtablerowscount|hydratotalitems"
@@ -79,6 +80,8 @@ def _flags(members: Sequence[Member]) -> tuple[str | None, bool]:
     for path, name, value, _ in members:
         if _LAST.fullmatch(name) and isinstance(value, bool):
             follows: bool | None = not value
+        elif _COMPLETE.fullmatch(name) and value is False:
+            follows = True
         elif _MORE.fullmatch(name) and (isinstance(value, bool) or not name.startswith("next")):
             follows = as_flag(value)
         else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from flexsky.connectors.json_api.paginators.base import Received, Step
+from flexsky.connectors.json_api.remarks import Habits, habits_of
 from flexsky.connectors.json_api.signs import Signs
 from flexsky.connectors.json_api.spellings import Measure
 
@@ -22,6 +23,7 @@ class Trail:
     empty_pages: int = field(default=0, compare=False)
     total: int | None = field(default=None, compare=False)
     signs: Signs = field(default=Signs(), compare=False, repr=False)
+    habits: Habits = field(default_factory=dict, compare=False, repr=False)
     measure: Measure | None = field(default=None, compare=False, repr=False)
 
     def stop_if_stuck(self, step: Step, head: Head, max_empty_pages: int) -> Step:
@@ -50,6 +52,7 @@ class Trail:
             empty_pages=0 if head else self.empty_pages + 1,
             total=received.total,
             signs=received.signs,
+            habits=habits_of(received.members) if head else self.habits,
             measure=measure,
         )
 

@@ -52,10 +52,13 @@ async def test_odata_s_next_links(odata, configure):
     await assert_serves(configure(text)["odata"], PRICES)
 
 
-async def test_odata_s_top_caps_all_pages_together(odata, configure):
+@pytest.mark.parametrize("page_size", [33, 40, 200])
+async def test_odata_s_top_loses_no_row_unnoticed(odata, configure, page_size):
+    """CAP applies `$top` to all the pages together, or to each, by how a link spells it."""
     changes = {ODATA_PAGINATOR: 'limit_param = "$top"', "&$count=true": "", "total =": "#"}
-    result, _ = await read_all(configure(recipe("odata", odata, changes))["odata"], page_size=200)
-    assert (result.status, result.stopped_by) == ("partial", "source_cut")
+    source = configure(recipe("odata", odata, changes))["odata"]
+    result, found = await read_all(source, page_size=page_size)
+    assert (result.status == "exact") == (found == PRICES)
 
 
 async def test_postgraphile(postgres, configure):

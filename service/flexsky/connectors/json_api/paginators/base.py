@@ -3,13 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.client import HttpReply
-from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot, Template
 from flexsky.connectors.json_api.envelope import Member, as_count, as_flag
 from flexsky.connectors.json_api.paths import JsonPath
@@ -21,6 +20,14 @@ from flexsky.results import Notice
 NO_SUCH_PAGE = (400, 404, 410, 422)  # the statuses with which APIs refuse a page past their last
 AT_ITS_MAXIMUM = "That is as deep as the paginator's maximum_offset or maximum_page allows."
 _USUAL_PAGE_SIZES = (10, 20, 25, 30, 40, 50, 250)  # and every multiple of 100
+_SIZE_NAMES = ("limit", "perpage", "pagesize", "maxresults")
+
+
+class Refusal(NamedTuple):
+    """A reply that gave no page, and the error that it is unless it marks the list's end."""
+
+    status: int
+    error: SourceError
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,9 +55,11 @@ class Received:
 
     @property
     def looks_full(self) -> bool:
-        """Whether the page has the size asked for, or one to which APIs often shorten a page."""
+        """Whether the page has the size asked for or stated, or one that APIs often keep to."""
         rows = len(self.items)
-        return rows in (self.request.limit, *_USUAL_PAGE_SIZES) or (rows > 0 and rows % 100 == 0)
+        stated = [as_count(each.value) for each in self.members if each.name in _SIZE_NAMES]
+        sizes = (self.request.limit, *_USUAL_PAGE_SIZES, *stated)
+        return rows > 0 and (rows in sizes or rows % 100 == 0)
 
     @property
     def counted_out(self) -> bool:
@@ -110,7 +119,7 @@ class Paginator(BaseModel, ABC):
     def step(self, received: Received) -> Step:
         """End the list only on evidence that it has ended. In doubt, cut it."""
 
-    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
         """What an error status means, where it is not simply a failure."""
         stated, depth = received.signs.total, received.depth
         past_the_total = depth > 0 and stated is not None and stated.number == depth

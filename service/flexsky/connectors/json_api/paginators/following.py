@@ -1,35 +1,23 @@
 """What links and tokens share: the reply points to the next page, or shows that there is none."""
 
-import difflib
-import re
 from abc import abstractmethod
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from flexsky.connectors.base import PageRequest
-from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
-from flexsky.connectors.json_api.envelope import plain_name
 from flexsky.connectors.json_api.paginators.base import (
     CERTAIN_END,
     END,
     NO_SUCH_PAGE,
     Paginator,
     Received,
+    Refusal,
     Step,
     cut,
 )
-from flexsky.connectors.json_api.paginators.link_header import header_link
-from flexsky.connectors.json_api.paths import PathSetting, leaves
-
-_PAGING_NAME = re.compile("next|more|continu|bookmark|scroll|(cursor|token|after|marker)$")
-_HARMLESS_NAME = re.compile(
-    "(kind|type|etag|version|context|metadata|self|first|time|timems|timestamp|took|date|edat"
-    "|requestid|traceid|query|name|title|sort|order|status|locale|total|count|page|pages|size"
-    "|limit)$"
-)
-_OPAQUE_TEXT = re.compile(r"\S*[\d=]\S*|\S{16,}")
+from flexsky.connectors.json_api.paginators.clues import pointers_onward, possible_pointers
+from flexsky.connectors.json_api.paths import PathSetting
 
 
 class Pointer(NamedTuple):
@@ -97,7 +85,7 @@ class Following(Paginator):
             return END
         return self._follow(received, pointer.value)
 
-    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
         if isinstance(trial := received.request.cursor, _Trial) and refusal.status in NO_SUCH_PAGE:
             return cut(trial.doubt) if trial.doubt else CERTAIN_END
         return super().step_after_refusal(received, refusal)
@@ -123,13 +111,14 @@ class Following(Paginator):
         if _says_it_is_whole(received):
             return END
         doubt = None if pointer.has_place else self._doubt(received)
-        if received.size and rows and (doubt or rows == received.request.limit):
+        unproven = doubt or rows == received.request.limit or (rows > 1 and not pointer.has_place)
+        if received.size and rows and unproven:
             return Step(_Trial(rows, doubt))
         return cut(doubt) if doubt else END
 
     def _doubt(self, received: Received) -> str | None:
         """Why a first page with no place for a pointer may not be the whole list."""
-        if stray := next(_possible_pointers(received, self._place[1]), None):
+        if stray := next(possible_pointers(received, self._place[1]), None):
             clue = f"Its reply has {stray}, which may lead to more rows"
         elif received.looks_full:
             clue = "Its only page looks full"
@@ -142,7 +131,9 @@ class Following(Paginator):
             return CERTAIN_END
         if rows == trial.rows and not trial.doubt:
             return CERTAIN_END
-        return cut(trial.doubt or SIZE_CAPS_THE_LIST)
+        if trial.doubt or pointer.has_place:
+            return cut(trial.doubt or SIZE_CAPS_THE_LIST)
+        return cut(f"Even for a page that leaves rows over, {self._advice}")
 
 
 SIZE_CAPS_THE_LIST = (
@@ -156,40 +147,3 @@ def _says_it_is_whole(received: Received) -> bool:
     stated = received.signs.total
     counted = stated is not None and stated.number == received.depth and not received.looks_full
     return received.signs.last or counted
-
-
-def _scalars(received: Received) -> Iterator[tuple[str, str, str | int]]:
-    """The path, name and value of each text or number around the rows that is not empty."""
-    found = leaves(received.document) | {each.path: each.value for each in received.members}
-    for path, value in found.items():
-        if value and isinstance(value, str | int) and not isinstance(value, bool):
-            yield path, plain_name(path.rpartition(".")[2]), value
-
-
-def pointers_onward(received: Received) -> Iterator[str]:
-    """The places that name a next page outright."""
-    if header_link(received.reply.headers, "next"):
-        yield "the header Link"
-    for name, value in received.reply.headers.items():
-        if value and "next" in name.split("-"):
-            yield f"the header {name}"
-    yield from (path for path, _, _ in _scalars(received) if "next" in path.lower())
-
-
-def _possible_pointers(received: Received, wanted: str) -> Iterator[str]:
-    """The places whose name or content could be a token's, or whose name is nearly `wanted`."""
-
-    def has_such_a_name(name: str) -> bool:
-        nearly = difflib.get_close_matches(
-            name, [plain_name(wanted.rpartition(".")[2])], cutoff=0.8
-        )
-        return bool(nearly or _PAGING_NAME.search(name)) and not name.endswith("srftoken")
-
-    echoes = set(received.request.params.values())
-    for path, name, value in _scalars(received):
-        is_opaque = isinstance(value, str) and _OPAQUE_TEXT.fullmatch(value) and value not in echoes
-        if has_such_a_name(name) or (is_opaque and not _HARMLESS_NAME.search(name)):
-            yield path
-    for name, value in received.reply.headers.items():
-        if value and name != "link" and has_such_a_name(plain_name(name)):
-            yield f"the header {name}"

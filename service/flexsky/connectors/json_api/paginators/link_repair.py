@@ -3,7 +3,12 @@
 import re
 from urllib.parse import unquote, unquote_plus, urlsplit
 
-_POSITION = re.compile(r"\$?(page|offset|skip|start|from|cursor|cursormark)", re.IGNORECASE)
+from flexsky.connectors.json_api.envelope import plain_name
+
+_POSITION = re.compile(
+    "p|page(number|num|no|index|offset)?|offset|skip|start(at|index)?|from|cursor.*"
+)
+_TOKEN = re.compile("cursor|token|continu|scroll|bookmark")
 _AT_THE_TOP = {"0", "1", "*"}
 
 
@@ -23,10 +28,13 @@ def restore(first: str, link: str) -> str:
 
 
 def is_opaque(first: str, link: str) -> bool:
-    """Whether the link may stand for the whole request: it has more news than a number."""
+    """Whether the link may stand for the whole request: it brings more than a count."""
     asked = _parameters(first)
-    news = [values for name, values in _parameters(link).items() if name not in asked]
-    has_token = any(not value.isdigit() for values in news for value in values)
+    has_token = any(
+        _TOKEN.search(name.lower()) or not all(map(str.isdigit, values))
+        for name, values in _parameters(link).items()
+        if name not in asked
+    )
     return has_token or _path(link) != _path(first)
 
 
@@ -42,7 +50,7 @@ def _filters(url: str) -> dict[str, set[str]]:
     return {
         name: values
         for name, values in _parameters(url).items()
-        if any(values) and not (_POSITION.fullmatch(name) and values <= _AT_THE_TOP)
+        if any(values) and not (_POSITION.fullmatch(plain_name(name)) and values <= _AT_THE_TOP)
     }
 
 

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.client import follow
-from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators import link_repair
-from flexsky.connectors.json_api.paginators.base import END, Received, Step, cut
+from flexsky.connectors.json_api.paginators.base import END, Received, Refusal, Step, cut
+from flexsky.connectors.json_api.paginators.clues import RELATED_NEXT
 from flexsky.connectors.json_api.paginators.following import SIZE_CAPS_THE_LIST, Following, Pointer
 from flexsky.connectors.json_api.paginators.link_header import header_link
 from flexsky.connectors.json_api.paths import JsonPath, PathSetting
@@ -22,6 +22,7 @@ _USUAL_LINKS = [
     for text in (
         *("next_url", "next", "links.next", "links.next.href", "_links.next.href", "paging.next"),
         *("next_page_url", "nextLink", '"@odata.nextLink"', '"odata.nextLink"', "d.__next"),
+        RELATED_NEXT.text,
     )
 ]
 
@@ -54,7 +55,7 @@ class _LinkPaginator(Following):
             )
         return super().step(received)
 
-    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
         link = received.request.cursor
         if isinstance(link, _Link) and link.as_given:
             return Step(replace(link, url=link.as_given, as_given=None, untouched=True))

@@ -6,7 +6,6 @@ from typing import Literal
 from pydantic import Field
 
 from flexsky.connectors.base import PageRequest
-from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators.base import (
     AT_ITS_MAXIMUM,
@@ -15,6 +14,7 @@ from flexsky.connectors.json_api.paginators.base import (
     NO_SUCH_PAGE,
     Paginator,
     Received,
+    Refusal,
     Step,
     cut,
 )
@@ -40,7 +40,7 @@ class _StepBack:
     """The page at `start` was refused. If the row before it comes alone, that was the last."""
 
     start: int
-    refusal: HttpRefusal = field(compare=False, repr=False)
+    refusal: Refusal = field(compare=False, repr=False)
 
 
 class Offset(Paginator):
@@ -67,7 +67,7 @@ class Offset(Paginator):
         place = received.request.cursor
         if isinstance(place, _StepBack):
             if len(received.items) != 1:
-                raise place.refusal
+                raise place.refusal.error
             return Step(None, seen=1)
         if self.has_more_path is None:
             return self._end(received, None) or self._unless_too_deep(
@@ -83,7 +83,7 @@ class Offset(Paginator):
         after = self._slide(window, received.request, ids, seen)
         return replace(self._unless_too_deep(Step(after), after.start), seen=seen)
 
-    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
         if end := super().step_after_refusal(received, refusal):
             return end
         request = received.request

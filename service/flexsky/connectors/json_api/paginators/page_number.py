@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from flexsky.connectors.base import PageRequest
-from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators.base import (
     AT_ITS_MAXIMUM,
@@ -14,6 +13,7 @@ from flexsky.connectors.json_api.paginators.base import (
     NO_SUCH_PAGE,
     Paginator,
     Received,
+    Refusal,
     Step,
     cut,
     read_count,
@@ -75,7 +75,7 @@ class PageNumber(Paginator):
             "tie-breaker, and set base_page to the number of the API's first page"
         )
 
-    def step_after_refusal(self, received: Received, refusal: HttpRefusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
         """Many APIs have no page past the last. Only the page before can make that credible."""
         if end := super().step_after_refusal(received, refusal):
             return end

@@ -1,5 +1,6 @@
 """Elasticsearch's way: each request carries the `sort` values of the last hit so far."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -27,8 +28,7 @@ class _After(NamedTuple):
 class SearchAfter(Paginator):
     """The next page skips every hit that ties with the last, so no two may have the same key.
 
-    A sort by one field is the most likely to tie. There each page starts one hit early, so that
-    a tie across a page's end shows as well.
+    Each page starts one hit early, so that a tie across a page's end shows as well.
     """
 
     type: Literal["search_after"]
@@ -55,24 +55,28 @@ class SearchAfter(Paginator):
         for at, (key, following) in enumerate(pairwise(keys)):
             if key == following:
                 raise _tie(str(ids[at]), str(ids[at + 1]))
-        seen = 0
-        if after.again and keys and encode_json(keys[0]) == after.again.key:
-            if str(ids[0]) != after.again.id:
-                raise _tie(after.again.id, str(ids[0]))
-            seen = 1
-        if len(keys) == seen:
+        seen = _seen(after.again, keys, ids) if after.again else 0
+        if len(keys) == seen <= 1:
             # Past a total that stopped counting, the end is not that total's cap.
             bound = received.signs.estimate
             beyond = bound is not None and received.request.offset > bound.number
             return Step(None, seen=seen, uncapped=beyond)
         last = _Hit(str(ids[-1]), encode_json(keys[-1]))
-        if len(keys[-1]) > 1:
-            return Step(_After(last.key), seen=seen)
         return Step(_After(encode_json(keys[-2]) if len(keys) > 1 else after.key, last), seen=seen)
 
 
 def _after(request: PageRequest) -> _After:
     return request.cursor if isinstance(request.cursor, _After) else _After(None)
+
+
+def _seen(again: _Hit, keys: Sequence[object], ids: Sequence[str | int]) -> int:
+    """How many hits lie at or above the last one so far: itself, and any written since."""
+    for at, (key, id_) in enumerate(zip(keys, ids, strict=True)):
+        if encode_json(key) == again.key:
+            if str(id_) != again.id:
+                raise _tie(again.id, str(id_))
+            return at + 1
+    return 0
 
 
 def _tie(one: str, other: str) -> SourceError:

@@ -5,7 +5,7 @@ from typing import Literal
 from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators.base import END, Paginator, Received, Step, cut
-from flexsky.connectors.json_api.paginators.following import pointers_onward
+from flexsky.connectors.json_api.paginators.clues import pointers_onward
 
 
 class SinglePage(Paginator):
