@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 from urllib.parse import parse_qsl
 
 import msgspec
@@ -19,6 +20,7 @@ MAX_LOOKUP_BYTES = 1_000_000  # under what nginx lets through by default
 
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 _INTEGER = re.compile("0|-?[1-9][0-9]{0,18}")
+_INTEGERS = msgspec.json.Decoder(list[Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]])
 
 
 class WireRequest(msgspec.Struct, frozen=True):
@@ -93,6 +95,17 @@ def integer_id(text: str) -> int | None:
     return None
 
 
+def integer_ids(texts: Sequence[str]) -> Sequence[int | None]:
+    """`integer_id` of each text, in one step where they all are such integers."""
+    array = f"[{','.join(texts)}]".encode(errors="replace")
+    with suppress(msgspec.DecodeError):
+        numbers = _INTEGERS.decode(array)
+        # JSON also takes spaces and -0, and one text may hold a comma.
+        if len(numbers) == len(texts) and encode(numbers) == array:
+            return numbers
+    return list(map(integer_id, texts))
+
+
 def bad_cursor() -> BadRequest:
     return BadRequest("The cursor is not one of this list's. Send a page's `next` as it came.")
 
@@ -132,7 +145,7 @@ def parse_lookup(
             "Send them in smaller batches."
         )
     return WireLookup(
-        ids=list(map(str, asked.ids)),
+        ids=[id if isinstance(id, str) else str(id) for id in asked.ids],
         order=_order(given, order),
         filters={name: given[name] for name in filters if given.get(name)},
         snapshot=asked.snapshot,

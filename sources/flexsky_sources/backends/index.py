@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flexsky_sources.wire import integer_id
+from flexsky_sources.wire import integer_ids
 
 _UNKNOWN = np.iinfo(np.int64).min
 
@@ -25,8 +25,9 @@ class IdNumbers:
 
     def of(self, ids: Sequence[str]) -> NDArray[np.int64]:
         """The ids' numbers. An id that the table lacks gets a number that no row has."""
-        numbers = map(integer_id if self._by_text is None else self._by_text.get, ids)
-        return np.array([_UNKNOWN if each is None else each for each in numbers], np.int64)
+        numbers = integer_ids(ids) if self._by_text is None else map(self._by_text.get, ids)
+        known = [_UNKNOWN if each is None else each for each in numbers]
+        return np.fromiter(known, np.int64, len(ids))
 
 
 class PlaceIndex:

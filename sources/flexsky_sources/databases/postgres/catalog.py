@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import msgspec
 
 from flexsky_sources.databases.sql.schema import Run, SqlColumn, SqlTable, quote, resolve
-from flexsky_sources.wire import integer_id
+from flexsky_sources.wire import integer_ids
 
 _INTEGERS = ("smallint", "integer", "bigint")
 _TEXTS = ("text", "character varying", "bpchar")
@@ -75,7 +75,7 @@ def among(
     """A condition and its value. One id that does not fit the type would fail the statement."""
     type_ = id.base_type
     if type_ in _INTEGERS:
-        fitting = ",".join(text for text in ids if integer_id(text) is not None)
+        fitting = ",".join(str(number) for number in integer_ids(ids) if number is not None)
         return f"{id.sql} = ANY ({marker}::int8[])", f"{{{fitting}}}"
     ids = [text for text in ids if "\0" not in text and (type_ != "uuid" or _UUID.fullmatch(text))]
     asked = f"json_array_elements_text({marker}::json) asked"
