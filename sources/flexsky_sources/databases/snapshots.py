@@ -13,7 +13,7 @@ SNAPSHOT_SECONDS = 120
 IDLE_SECONDS = 30  # longer than a request's timeout and the waits between its retries
 
 
-class Snapshot(Protocol):
+class HeldState(Protocol):
     """One state of a database. Two with the same version hold the same rows."""
 
     version: str
@@ -23,7 +23,7 @@ class Snapshot(Protocol):
     def release(self) -> None: ...
 
 
-_Held = TypeVar("_Held", bound=Snapshot)
+_Held = TypeVar("_Held", bound=HeldState)
 
 
 @dataclass

@@ -16,10 +16,10 @@ from flexsky_sources.databases.postgres.exports import STATE, Export, Exporter
 from flexsky_sources.databases.snapshots import SNAPSHOT_SECONDS, SnapshotShelf, version_of
 from flexsky_sources.databases.sql.schema import (
     ParameterType,
-    Plan,
-    Reading,
+    ReadTransaction,
     Row,
     Run,
+    SortPlan,
     SqlColumn,
     SqlTable,
 )
@@ -90,7 +90,7 @@ class Postgres:
         return column
 
     @contextmanager
-    def reading(self, version: str | None, cancellation: Cancellation) -> Iterator[Reading]:
+    def reading(self, version: str | None, cancellation: Cancellation) -> Iterator[ReadTransaction]:
         with (
             self._connection() as connection,
             cancellation.by(functools.partial(_cancel, connection)),
@@ -101,12 +101,12 @@ class Postgres:
                     if export is None:
                         break
                     if self._begin_in(export, connection):
-                        yield Reading(run, export.version)
+                        yield ReadTransaction(run, export.version)
                         self._end_in(export, connection)
                         return
             connection.execute(_BEGIN)
             [(state,)] = run(f"SELECT {STATE}", ())
-            yield Reading(run, version_of(state.encode()))
+            yield ReadTransaction(run, version_of(state.encode()))
 
     def after(self, value: str, id: str, sign: str, last_value: str, last_id: str) -> list[str]:
         return [f"({value}, {id}) {sign} ({last_value}, {last_id})"]
@@ -117,7 +117,7 @@ class Postgres:
         condition, value = catalog.among(id, ids, marker, server_version=self._server_version)
         yield condition, [value]
 
-    def plan(self, statement: str, values: Sequence[object]) -> Plan:
+    def plan(self, statement: str, values: Sequence[object]) -> SortPlan:
         explain = f"EXPLAIN (FORMAT YAML) {statement}"
         with self._transaction() as run:
             # The planner would rather sort a small table. Now it sorts only if it must.
@@ -125,7 +125,7 @@ class Postgres:
             [(partly_sorted,)] = run(explain, values)
             run("SET LOCAL enable_incremental_sort = off", ())
             [(unsorted,)] = run(explain, values)
-        return Plan('Node Type: "Sort"' in unsorted, by_nearness=" Order By: " in partly_sorted)
+        return SortPlan('Node Type: "Sort"' in unsorted, by_nearness=" Order By: " in partly_sorted)
 
     def close(self) -> None:
         self._shelf.clear()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 
 from flexsky_sources.backends.base import Backend, check_filters
-from flexsky_sources.databases.sql.computed import Ranking, computed_rankings
+from flexsky_sources.databases.sql.computed import RankedExpression, computed_rankings
 from flexsky_sources.databases.sql.ranked import SqlList
 from flexsky_sources.databases.sql.schema import Database, SqlColumn, SqlTable, quote, resolve
 from flexsky_sources.errors import DataError
@@ -40,12 +40,12 @@ def sql_lists(
         raise DataError(f"{found.name!r} has no one-column primary key. Name its id with --id.")
     [id_column] = identifying.values()
     check_filters(choosing, id_column.name)
-    rankings = {name: Ranking(column) for name, column in find(columns).items()}
+    rankings = {name: RankedExpression(column) for name, column in find(columns).items()}
     for name, ranking in computed_rankings(database, found, computed, params).items():
         if rankings.setdefault(name, ranking) is not ranking:
             raise DataError(f"Both a column and a computed list are named {name!r}.")
     rankings = rankings or {
-        name: Ranking(column)
+        name: RankedExpression(column)
         for name, column in found.columns.items()
         if column.number and name not in identifying | choosing
     }

@@ -49,7 +49,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Ranking:
+class RankedExpression:
     """What a list ranks: a column or an expression, over the rows that meet a condition.
 
     Their SQL refers to `parameters` by number, from 1.
@@ -63,10 +63,10 @@ class Ranking:
 
 def computed_rankings(
     database: Database, table: SqlTable, definitions: Sequence[str], declarations: Sequence[str]
-) -> dict[str, Ranking]:
+) -> dict[str, RankedExpression]:
     """Read each `NAME=EXPRESSION [WHERE CONDITION]`, and each `NAME[:TYPE][=DEFAULT]`."""
     declared = {each.name: each for each in (_declare(database, text) for text in declarations)}
-    rankings: dict[str, Ranking] = {}
+    rankings: dict[str, RankedExpression] = {}
     for definition in definitions:
         parts = _DEFINITION.fullmatch(definition)
         if parts is None:
@@ -103,7 +103,7 @@ def _declare(database: Database, text: str) -> Parameter:
 
 def _define(
     database: Database, table: SqlTable, name: str, text: str, declared: Mapping[str, Parameter]
-) -> Ranking:
+) -> RankedExpression:
     parameters: list[Parameter] = []
 
     def refer_to(name: str) -> str:
@@ -133,4 +133,4 @@ def _define(
     column = database.describe_expression(
         table, name, expression, condition or "1 = 1", len(parameters)
     )
-    return Ranking(column, condition, parameters, is_computed=True)
+    return RankedExpression(column, condition, parameters, is_computed=True)

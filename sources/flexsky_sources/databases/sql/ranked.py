@@ -13,8 +13,8 @@ from flexsky_sources.databases.keyset import (
     read_bookmark,
     write_bookmark,
 )
-from flexsky_sources.databases.sql.computed import Ranking
-from flexsky_sources.databases.sql.schema import Database, Reading, Row, SqlColumn, SqlTable
+from flexsky_sources.databases.sql.computed import RankedExpression
+from flexsky_sources.databases.sql.schema import Database, ReadTransaction, Row, SqlColumn, SqlTable
 from flexsky_sources.databases.sql.statements import Statements
 from flexsky_sources.errors import DataError
 from flexsky_sources.wire import Number, Order, WireLookup, WirePage, WireRequest, WireValues
@@ -32,7 +32,7 @@ class SqlList:
         database: Database,
         table: SqlTable,
         id: SqlColumn,
-        ranking: Ranking,
+        ranking: RankedExpression,
         *,
         fields: Mapping[str, SqlColumn],
         filters: Mapping[str, SqlColumn],
@@ -108,7 +108,7 @@ class SqlList:
         return by_id
 
     def _range(
-        self, reading: Reading, request: WireRequest, first_rows: list[Row]
+        self, reading: ReadTransaction, request: WireRequest, first_rows: list[Row]
     ) -> tuple[Number, Number]:
         ends = [first_rows[0], first_rows[-1]]
         if len(first_rows) > request.limit:
@@ -130,7 +130,7 @@ class SqlList:
         return Bookmark(version, id, value, upcoming=fingerprint(*self._key(upcoming)))
 
     def _check_for_drift(
-        self, reading: Reading, given: Mapping[str, str], last: Bookmark | None
+        self, reading: ReadTransaction, given: Mapping[str, str], last: Bookmark | None
     ) -> None:
         """Made after the rows are read, so that it covers a clock that moved meanwhile."""
         if not (self._may_drift and last and last.version == reading.version):

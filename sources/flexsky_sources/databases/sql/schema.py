@@ -47,14 +47,14 @@ class SqlTable:
     is_view: bool
 
 
-class Reading(NamedTuple):
+class ReadTransaction(NamedTuple):
     """A read-only transaction, whose statements all see one version of the rows."""
 
     run: Run
     version: str
 
 
-class Plan(NamedTuple):
+class SortPlan(NamedTuple):
     """How the database would order a statement's rows."""
 
     sorts: bool
@@ -80,7 +80,7 @@ class Database(Protocol):
 
     def reading(
         self, version: str | None, cancellation: Cancellation
-    ) -> AbstractContextManager[Reading]:
+    ) -> AbstractContextManager[ReadTransaction]:
         """A reading of that version if it is still held, and otherwise of the present one."""
 
     def after(self, value: str, id: str, sign: str, last_value: str, last_id: str) -> list[str]:
@@ -91,7 +91,7 @@ class Database(Protocol):
     ) -> Iterator[tuple[str, Sequence[object]]]:
         """Conditions, with values to bind from `marker` on, that find at least these ids."""
 
-    def plan(self, statement: str, values: Sequence[object]) -> Plan: ...
+    def plan(self, statement: str, values: Sequence[object]) -> SortPlan: ...
 
     def close(self) -> None: ...
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flexsky_sources.databases.keyset import Bookmark
-from flexsky_sources.databases.sql.computed import Ranking
+from flexsky_sources.databases.sql.computed import RankedExpression
 from flexsky_sources.databases.sql.schema import Database, Row, Run, SqlColumn, SqlTable, quote
 from flexsky_sources.errors import DataError
 from flexsky_sources.wire import Order
@@ -21,7 +21,7 @@ class Statements:
         database: Database,
         table: SqlTable,
         id: SqlColumn,
-        ranking: Ranking,
+        ranking: RankedExpression,
         *,
         fields: Mapping[str, SqlColumn],
         filters: Mapping[str, SqlColumn],

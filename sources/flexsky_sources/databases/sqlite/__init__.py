@@ -12,10 +12,10 @@ from flexsky_sources.databases.cancellation import Cancellation
 from flexsky_sources.databases.snapshots import SNAPSHOT_SECONDS, SnapshotShelf, unique_version
 from flexsky_sources.databases.sql.schema import (
     ParameterType,
-    Plan,
-    Reading,
+    ReadTransaction,
     Row,
     Run,
+    SortPlan,
     SqlColumn,
     SqlTable,
 )
@@ -85,7 +85,7 @@ class Sqlite:
             yield functools.partial(_run, connection)
 
     @contextmanager
-    def reading(self, version: str | None, cancellation: Cancellation) -> Iterator[Reading]:
+    def reading(self, version: str | None, cancellation: Cancellation) -> Iterator[ReadTransaction]:
         with self._translated_errors(), self._shelf.borrow(version) as held, ExitStack() as stack:
             state = held
             # A snapshot serves one reader at a time, so others go to the file while it is the same.
@@ -98,7 +98,7 @@ class Sqlite:
                     stack.callback(state.release)
             assert state is not None
             with state.in_use, cancellation.by(state.connection.interrupt):
-                yield Reading(functools.partial(_run, state.connection), state.version)
+                yield ReadTransaction(functools.partial(_run, state.connection), state.version)
 
     def after(self, value: str, id: str, sign: str, last_value: str, last_id: str) -> list[str]:
         # A row-value comparison would walk the whole tie whenever the id is the rowid.
@@ -116,10 +116,10 @@ class Sqlite:
             if forms := [form for text in batch for form in catalog.stored_forms(id, text)]:
                 yield f"{id.sql} IN ({marker}{', ?' * (len(forms) - 1)})", forms
 
-    def plan(self, statement: str, values: Sequence[object]) -> Plan:
+    def plan(self, statement: str, values: Sequence[object]) -> SortPlan:
         with self.transaction() as run:
             steps = run(f"EXPLAIN QUERY PLAN {statement}", values)
-        return Plan(sorts=any("TEMP B-TREE" in step[-1] for step in steps))
+        return SortPlan(sorts=any("TEMP B-TREE" in step[-1] for step in steps))
 
     def close(self) -> None:
         self._shelf.clear()
