@@ -92,6 +92,12 @@ def test_a_value_that_is_no_number_is_named_at_once(request, serve, database, ty
     assert "'v', id 3" in detail
 
 
+def test_a_numeric_id_is_named_as_a_page_writes_it(postgres, serve):
+    postgres.execute("CREATE TABLE t (id numeric(10,2) PRIMARY KEY, v real)")
+    postgres.insert("t", [(1, "NaN")])
+    assert "id '1' has" in serve(lists(postgres)).refusal("v")[1]
+
+
 @pytest.mark.parametrize("type", ["date", "timestamptz"])
 def test_an_infinite_date_is_named_too(postgres, serve, type):
     fill(postgres, ["2026-01-01", "infinity"], type)

@@ -118,7 +118,9 @@ class SqlList:
         return min(numbers), max(numbers)
 
     def _number(self, row: Row) -> Number:
-        return finite(self._name, row[self.statements.id_at], row[self.statements.number_at])
+        id = row[self.statements.id_at]
+        shown = _id_text(id) if isinstance(id, Decimal) else id
+        return finite(self._name, shown, row[self.statements.number_at])
 
     def _key(self, row: Row) -> tuple[Any, Any]:
         return row[self.statements.id_at], row[self.statements.key_at]
