@@ -13,6 +13,7 @@ from flexsky_sources.generate import generate
 
 KINDS = {"uni": "uniform", "cor": "correlated", "ant": "anti-correlated"}
 CASES = [
+    ("uni", 10, 2),  # the fixed cost of a call
     ("uni", 10_000, 2),
     ("uni", 100_000, 2),
     ("uni", 1_000_000, 2),
@@ -24,7 +25,7 @@ CASES = [
     ("ant", 100_000, 2),
     ("ant", 100_000, 4),
 ]
-ROUNDS = 5
+ROUNDS = 7
 
 # Each gives the positions of the skyline's rows, and keeps all of several equal rows.
 CONTENDERS = {

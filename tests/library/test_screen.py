@@ -57,6 +57,23 @@ def test_only_points_that_k_others_are_below_are_discarded(step, dims, k):
         assert (kept <= point[:, None]).all(axis=0).sum() >= k
 
 
+@pytest.mark.parametrize("k", [1, 3])
+def test_a_large_table_is_cut_at_its_own_best_points_and_not_at_its_samples(k):
+    points = np.random.default_rng(k).integers(0, 1000, (3, 100_000)).astype(float)
+    points[:, 1 : 1 + k] = [[1], [2], [3]]  # which the sample steps over
+    lines = [Line(points[0], 0.0), Line(points[1], None), Line(points[2], None)]
+    beaten = (points >= [[2], [2], [3]]).all(axis=0)
+    assert np.array_equal(sieve.outside_a_corner(lines, k), np.flatnonzero(~beaten))
+
+
+@pytest.mark.parametrize("k", [1, 4])
+def test_counting_in_blocks_keeps_just_the_points_that_fewer_than_k_are_below(k):
+    points = np.random.default_rng(k).integers(0, 12, (5, 1_500)).astype(float)
+    lines = [Line(points[0], 0.0), *(Line(entries, None) for entries in points[1:])]
+    below = (points[:, :, None] <= points[:, None]).all(axis=0) & (points[0, :, None] < points[0])
+    assert np.array_equal(sieve.unbeaten(lines, k), np.flatnonzero(below.sum(axis=0) < k))
+
+
 @pytest.mark.parametrize(
     "keywords",
     [

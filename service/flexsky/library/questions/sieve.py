@@ -47,7 +47,7 @@ def outside_a_corner(lines: Sequence[Line], k: int) -> Rows | None:
     sample = _sample(lines, max(_SAMPLE, 256 * k))
     if sample.shape[1] < k:
         return None
-    corner = _lowest_corner(sample, k)
+    corner = _lowest_corner(sample, np.ones(len(lines)), k)
     spared = 1 - (sample >= _lifted(lines, corner)[:, None]).all(axis=0).mean()
     if spared > 0.7:
         return None
@@ -55,7 +55,8 @@ def outside_a_corner(lines: Sequence[Line], k: int) -> Rows | None:
         # The sample has missed far better points, and they lie inside its corner.
         inside = np.flatnonzero(_on_every_line(lines, np.less_equal, corner))
         inside = inside[:: len(inside) // sample.shape[1] or 1]
-        corner = _lowest_corner(np.array([line.entries[inside] for line in lines]), k)
+        shares = (sample <= corner[:, None]).mean(axis=1)
+        corner = _lowest_corner(np.array([line.entries[inside] for line in lines]), shares, k)
     return np.flatnonzero(~_on_every_line(lines, np.greater_equal, _lifted(lines, corner)))
 
 
@@ -134,9 +135,13 @@ def _block_below(places: Rows, reaches: Rows, count: int) -> Rows:
     return np.concatenate(counts)
 
 
-def _lowest_corner(points: Floats, k: int) -> Floats:
-    """The highest entries of the k points whose worst places are the best."""
-    corner: Floats = points[:, smallest(_ranks(points).max(axis=0), k)].max(axis=1)
+def _lowest_corner(points: Floats, shares: Floats, k: int) -> Floats:
+    """The highest entries of the k points whose worst places are the best.
+
+    The points span only the first `shares` of the lines.
+    """
+    places = _ranks(points) * shares[:, None]
+    corner: Floats = points[:, smallest(places.max(axis=0), k)].max(axis=1)
     return corner
 
 
