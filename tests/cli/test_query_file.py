@@ -87,6 +87,9 @@ def test_values_that_were_never_read_come_from_the_file(query):
     (record,) = records(query(f"{line} --format csv"))
     assert (record["name"], record["hp"]) == ("mazda glc", "65")
     assert " 65 " in query(line).stdout
+    assert "[a, b]" in query(line).stdout  # its score is still an interval
+    assert "[a, b]" not in query(f"{line} -o best.csv").stdout
+    assert "[a, b]" not in query(f"{line} --weight hp=0").stdout
 
 
 @pytest.mark.parametrize(

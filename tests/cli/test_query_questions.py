@@ -94,6 +94,11 @@ def test_each_group_has_its_own_answer_on_the_whole_tables_scale(query):
     )
 
 
+def test_a_group_that_counts_too_has_one_column(query):
+    printed = query("- --min n --min g --group g --format csv", input="g,n\n1,2\n").stdout
+    assert printed.startswith("id,n,g,score_low")
+
+
 def test_groups_of_numbers_go_by_value(query):
     rows = records(query("- --min n --group g -k 1 --format csv", input="g,n\n10,1\n9,3\n9.0,2\n"))
     assert [each["id"] for each in rows] == ["3", "1"]

@@ -54,6 +54,7 @@ def test_an_unread_value_is_shown_by_its_bounds(query, server):
     (item,) = json.loads(query(f"{line} --format json").stdout)["items"]
     low, high = item["bounds"]["hp"]
     assert f"mazda glc  46.6  [{low:g}, {high:g}]" in query(line).stdout
+    assert "[a, b]" in query(f"{line} -o best.csv").stdout
 
 
 def test_a_failing_source_is_an_error_unless_a_partial_answer_is_allowed(query, server):

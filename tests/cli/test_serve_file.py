@@ -86,3 +86,25 @@ def test_cors_lets_an_origin_ask(serve):
     origin = "http://localhost:5173"
     reply = serve(f"--cors {origin}").get("/sources", headers={"Origin": origin})
     assert reply.headers["access-control-allow-origin"] == origin
+
+
+def test_a_server_is_asked_in_the_values_that_it_shows(serve, query, ids):
+    grades = "--grades cut=Fair,Good,Ideal"
+    server = f"--server {serve(f'--min price {grades}').base_url} --source cut"
+    for question, expected in [
+        ("--min price --where \"CUT in ('Fair', 'Ideal')\"", ["3", "1"]),
+        ("--min price --where '2026-01-13 < added <= 2026-03-02'", ["3", "2"]),
+        ("--min price --where \"cut >= 'Good'\" --where 'wait != 1h 30m'", ["3", "2"]),
+        ("--min wait --range wait=1h:2h --curve cut=Fair:1,Good:0 -k 1", ["2"]),
+    ]:
+        for origin in (server, f"shop.csv {grades}"):
+            assert sorted(ids(f"{origin} {question}")) == sorted(expected)
+    assert "'Good'?" in query(f"{server} --where 'cut > Goood'", status=1).stderr
+    assert "'soon'" in query(f"{server} --min wait --range wait=soon:1h", status=1).stderr
+
+
+def test_a_condition_on_served_distances_says_so(serve, query):
+    server = f"--server {serve('--near wait=1h').base_url}"
+    run = query(f"{server} --source wait --where 'wait < 3m' --format csv")
+    assert [each["wait"] for each in records(run)] == ["58m"]
+    assert "distance from 1h" in run.stderr

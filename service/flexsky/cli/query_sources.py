@@ -30,13 +30,18 @@ class Offer:
         names = [self._resolve(each.name) for each in flags.lists]
         members = with_list_names(options, names)
         shapes = shapes_by_list(flags.respelt_shapes(self._resolve), names)
+        for name, shape in shapes.items():
+            if shape and (display := self._sources[name].display):
+                from flexsky.cli.query_values import shape_in_numbers  # which loads NumPy
+
+                shapes[name] = shape_in_numbers(shape, name, display)
         lists: list[Any] = [
             {"name": name, **({"order": each.order} if each.order else {}), **shapes[name]}
             for name, each in zip(names, flags.lists, strict=True)
         ]
         conditions = [self._condition(text, at) for at, text in enumerate(options.get("where", ()))]
         if conditions:
-            members["where"] = [text for _, text in conditions]
+            members["where"] = [text for _, texts in conditions for text in texts]
         if filters:
             members["params"] = self._params([*names, *(name for name, _ in conditions)], filters)
         query_of(lists, members)  # for its plainer errors
@@ -66,16 +71,22 @@ class Offer:
             )
         return name
 
-    def _condition(self, text: str, at: int) -> tuple[str, str]:
-        """The source that it is about, and its text with that source's own spelling."""
-        from flexsky.conditions import parse_condition  # which loads NumPy
+    def _condition(self, text: str, at: int) -> tuple[str, list[str]]:
+        """The source that it is about, and the same in that source's own spelling and numbers."""
+        from flexsky.cli.query_values import in_numbers  # which loads NumPy
+        from flexsky.conditions import parse_condition
 
         def is_name(typed: str) -> bool:
             return match_name(typed, list(self._sources)) in self._sources
 
-        typed = parse_condition(text, f"where.{at}", is_name).name
-        name = self._resolve(typed)
-        return name, text.replace(typed, name, 1)
+        condition = parse_condition(text, f"where.{at}", is_name)
+        name = self._resolve(condition.name)
+        if not (display := self._sources[name].display):
+            return name, [text.replace(condition.name, name, 1)]
+        if display.near:
+            note = f"Note: A condition on {name!r} is about its distance from {display.near}."
+            click.echo(plain(note), err=True)
+        return name, list(in_numbers(condition, name, display))
 
     def _params(self, names: Sequence[str], filters: Mapping[str, str]) -> dict[str, str]:
         declared = list(dict.fromkeys(p for name in names for p in self._sources[name].params))

@@ -29,7 +29,8 @@ def report(answer: Answer, format: str | None, output: str | None) -> None:
     elif output is None or format == "table":
         _print(as_table(answer, width))
     else:
-        _print(f"{summary(answer, width)}\nWritten to {plain(output)}.")
+        said = summary(answer, width, shows_bounds=answer.has_bounds)
+        _print(f"{said}\nWritten to {plain(output)}.")
     for warning in result.warnings:
         click.echo(f"Warning: {plain(warning.message)}", err=True)
     if result.status != "exact":

@@ -33,6 +33,16 @@ class Answer:
     options: Mapping[str, object]
     groups: Mapping[str, Result] = field(default_factory=dict)
 
+    @property
+    def has_bounds(self) -> bool:
+        """Whether an interval stands for some result's value. A file fills in its own."""
+        names = self.header[self.labels :]
+        return any(
+            name in item.bounds and cell == value_text(item, name)
+            for item, cells in self.confirmed
+            for name, cell in zip(names, cells[self.labels :], strict=True)
+        )
+
     def sheet(self) -> list[list[Cell]]:
         """The header and the rows. A partial answer lists the open objects too, and a first column
         tells them apart."""

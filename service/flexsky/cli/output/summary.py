@@ -1,6 +1,5 @@
 """What stands under an answer: how sure it is, what it cost, and what to ask next."""
 
-import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
@@ -21,7 +20,8 @@ _CAUSES = {
 }
 
 
-def summary(answer: Answer, width: float = math.inf) -> str:
+def summary(answer: Answer, width: float, *, shows_bounds: bool) -> str:
+    """`shows_bounds` says whether the reader has been given an interval in place of a number."""
     result, stats = answer.result, answer.result.stats.sources
     lines = [verdict(result)]
     if count := len(answer.groups):
@@ -29,7 +29,10 @@ def summary(answer: Answer, width: float = math.inf) -> str:
     lines += _listed("Rows read", [f"{name} {_depth(each)}" for name, each in stats.items()], width)
     lookups = [f"{name} {each.lookups:,}" for name, each in stats.items() if each.lookups]
     lines += _listed("Ids looked up", lookups, width)
-    for sentence in [*_weights(answer), *_advice(answer)]:
+    sentences = [*_weights(answer), *_advice(answer)]
+    if shows_bounds and result.status == "exact":
+        sentences.append("[a, b] bounds what the answer did not need; --complete reads on.")
+    for sentence in sentences:
         text = plain(sentence)
         lines += [text] if cell_len(text) <= width else textwrap.wrap(text, int(width))
     return "\n".join(lines)
@@ -76,5 +79,3 @@ def _advice(answer: Answer) -> Iterator[str]:
     elif "size" not in options:
         longest = max([*answer.groups.values()] or [result], key=lambda each: len(each.items))
         yield from filter(None, [why_long(longest, "--size 10", "--spread 20%")])
-    if result.status == "exact" and any(item.bounds for item in result.items):
-        yield "[a, b] bounds what the answer did not need; --complete reads on."

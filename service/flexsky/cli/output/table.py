@@ -27,7 +27,10 @@ def as_table(answer: Answer, width: float = math.inf) -> str:
     if possible := answer.possible[:_POSSIBLE_SHOWN]:
         heading = f"Not confirmed, the most promising {len(possible)}:"
         parts.append(f"{heading}\n{_grid(answer, possible, width, explained=False)}")
-    return "\n\n".join([*parts, summary(answer, width)])
+    items = answer.result.items
+    places = _score_places(items)
+    is_vague = any(_score(item.score, places).startswith("[") for item in items)
+    return "\n\n".join([*parts, summary(answer, width, shows_bounds=is_vague or answer.has_bounds)])
 
 
 def _grid(answer: Answer, entries: Sequence[Entry], width: float, explained: bool) -> str:

@@ -11,6 +11,7 @@ from flexsky.library.frames.arguments import (
     conditions,
     for_each,
     names,
+    one_name,
     read_criteria,
     read_weights,
 )
@@ -133,8 +134,8 @@ def ndk(
         criteria,
         options,
         where=conditions(where),
-        group=None if group is None else frame.resolve(str(group), "group"),
-        id=None if id is None else frame.resolve(str(id), "id"),
+        group=one_name(frame, group, "group"),
+        id=one_name(frame, id, "id"),
     )
     inquiry = Inquiry(frame, question, screening=True)
     answers = wait_for(inquiry.answers())

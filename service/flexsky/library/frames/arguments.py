@@ -38,6 +38,16 @@ def names(frame: Frame, given: Any) -> list[str]:
     return [str(name) for name in given]
 
 
+def one_name(frame: Frame, given: Any, argument: str) -> str | None:
+    if given is None:
+        return None
+    found = names(frame, given) if isinstance(given, list) else [str(given)]
+    if len(found) != 1:
+        problem = f"{argument!r} takes one column. To use several, join them in a new one."
+        raise QueryError(problem, field=argument)
+    return frame.resolve(found[0], argument)
+
+
 def conditions(given: Any) -> list[Any]:
     """One or several. Whatever is not text is refused when it is read."""
     if given is None:

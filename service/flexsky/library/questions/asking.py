@@ -3,18 +3,18 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import aclosing
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexsky.coordinator.limits import LOCAL_LIMITS
+from flexsky.coordinator.resolve import cost_rule
 from flexsky.coordinator.run import run_query
 from flexsky.engine.scales import CostRule
 from flexsky.errors import QueryError
 from flexsky.fetching.memory import column_source
-from flexsky.fetching.source import Source
+from flexsky.fetching.source import Source, SourceOptions
 from flexsky.library.questions import screen
 from flexsky.library.questions.choosing import group_codes, passing_rows, rows_by_group
 from flexsky.library.questions.columns import Columns, Rows
@@ -28,6 +28,7 @@ from flexsky_sources.backends.memory import MemoryList, SharedColumns
 from flexsky_sources.column import Column
 
 _MAX_LOOKUP = 10_000
+_A_COLUMN = SourceOptions(scale="range")
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,10 @@ class Inquiry:
         self.measures = [measure(table, each) for each in question.criteria]
         specs = [list_spec(table, each) for each in self.measures]
         self._query = query = query_of(specs, question.options)
-        self._rules = [_cost_rule(ref, query) for ref in query.sources]
+        self._rules = [
+            cost_rule(ref, f"sources.{at}", query.scale, _A_COLUMN)
+            for at, ref in enumerate(query.sources)
+        ]
         self._notices: list[Notice] = []
         self._passing = passing_rows(table, question, self._notices)
         self._notices += self._column_notices()
@@ -202,13 +206,6 @@ class Inquiry:
             except QueryError:
                 return None  # the coordinator says so too, and names the place
         return screen.Screen(self._query, self.measures, functions)
-
-
-def _cost_rule(ref: ListRef, query: Query) -> CostRule:
-    scale = ref.scale or query.scale or "range"
-    if ref.curve or (ref.range and scale != "log"):
-        scale = "range"
-    return CostRule(scale, ref.range, ref.curve, ref.power or Decimal(1))
 
 
 def _is_plain(rule: CostRule) -> bool:

@@ -137,7 +137,8 @@ def _value(
             return grade_number(grades, str(given))
         return _number(given) if _is_number(given) else table.value(name, _as_text(given))
     except ValueError as problem:
-        raise QueryError(f"In the {field} of {name!r}: {problem}", field=field) from None
+        part = "ideal value" if field == "near" else field
+        raise QueryError(f"In the {part} of {name!r}: {problem}", field=field) from None
 
 
 def _is_number(given: object) -> bool:

@@ -69,7 +69,7 @@ def shapes_by_list(shapes: Shapes, names: Sequence[str]) -> dict[str, dict[str, 
             if name is not None and name not in by_list:
                 option = "log" if member == "scale" else member
                 raise QueryError(
-                    f"There is a {option} for {name!r}, which is not among the lists that count. "
+                    f"{option!r} names {name!r}, which is not among the lists that count. "
                     f"{suggest(name, names)}",
                     field=option,
                 )
