@@ -49,7 +49,7 @@ plugins:
             filters: ["!^_"]
 
 nav:
-  - index.md
+  - Home: index.md
   - Tutorial: tutorial.md
   - concepts.md
   - Guides:
