@@ -64,6 +64,7 @@ async def test_a_bad_question_is_refused_before_the_first_event(query, field, me
         ({"curve": [[0, 0], [5, 0], [5, 1]]}, "curve", "point 3 has 5 after 5"),
         ({"curve": [[0, 1], [5, 0], [9, 1]]}, "curve", "both rise and fall"),
         ({"curve": [[0, 1], [5, 0]]}, "curve", "5 is worse than 0, but the curve gives it"),
+        ({"curve": [[0, 1], [5, 1], [9, 0]]}, "curve", "9 is worse than 5"),
         ({"curve": RISING, "order": "desc"}, "curve", "0 is worse than 10"),
         ({"curve": RISING, "range": [0, 1]}, "curve", "Leave out 'range' and 'scale'"),
         ({"curve": RISING, "scale": "log"}, "curve", "Leave out 'range' and 'scale'"),

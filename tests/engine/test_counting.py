@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 
+from flexsky.engine import counting
 from flexsky.engine.counting import Counter
 
 
 @pytest.mark.parametrize("corners", [1, 2, 3, 7])
 @pytest.mark.parametrize("k", [1, 4, 300])
 @pytest.mark.parametrize("distinct", [6, 10**6])
-def test_counts_reach_k_exactly_when_the_true_ones_do(corners, k, distinct):
+def test_counts_reach_k_exactly_when_the_true_ones_do(corners, k, distinct, monkeypatch):
+    monkeypatch.setattr(counting, "_BATCH", 200)
     rng = np.random.default_rng([corners, k, distinct])
     rivals, targets = (rng.integers(distinct, size=(corners, size)) for size in (4000, 500))
     rivals[-1] += distinct - rivals[0]  # anti-correlated, so that no pivot settles everything

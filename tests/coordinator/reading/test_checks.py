@@ -8,6 +8,8 @@ import pytest
 
 from flexsky.connectors.base import Page
 from flexsky.coordinator.limits import Limits
+from flexsky.coordinator.reading.checks import ListCheck
+from flexsky.coordinator.reading.ids import IdIndex
 from flexsky.errors import QueryError, SourceError
 from flexsky.fetching.snapshot import PageCache
 from flexsky.fetching.source import Source, SourceOptions
@@ -55,6 +57,7 @@ LONG = Decimal("1.00000000000000000001")
             [page("a", [-1], range=UNIT)],
             "row 1 (id 'a') has the value -1, outside its range of 0 to 1",
         ),
+        ([page("abc", [0, 1, 2], range=UNIT)], "row 3 (id 'c') has the value 2, outside its range"),
         ([page("a", [1], range=UNIT, long_values={0: LONG})], "outside its range"),
         ([page("aba", [1, 2, 3])], "row 3 (id 'a') repeats the id of row 1"),
         ([page([7, 8], [1, 2], 1), page("7", [3])], "row 3 (id '7') repeats the id of row 1"),
@@ -78,6 +81,19 @@ async def test_a_broken_rule_names_the_source_and_the_place(pages, message, allo
 async def test_a_source_that_ignores_the_order_asked_for_is_an_error():
     with pytest.raises(SourceError, match="first page is in 'asc' order, not 'desc'"):
         await read(page("a", [1], order="asc"), order="desc")
+
+
+async def test_a_configured_range_comes_before_the_one_that_pages_state():
+    result = await read(page("a", [1], range=UNIT), range=(Decimal(0), Decimal(4)), scale="range")
+    assert result.items[0].costs == {"bad": 0.25}
+
+
+def test_the_run_of_rows_without_a_value_is_counted_across_pages():
+    check, runs = ListCheck("x", SourceOptions(), None, IdIndex()), []
+    for each in page("ab", [np.nan, 1], 1), page("cd", [2, np.nan], 2), page("e", [np.nan]):
+        check.accept(each)
+        runs.append(check.blanks)
+    assert runs == [0, 1, 2]
 
 
 async def test_reading_goes_on_past_empty_pages():
