@@ -66,6 +66,22 @@ def test_as_windows_editors_save_it(load, encoding, line_end):
     assert load(text.encode(encoding)).sources["s"].params == {"city": "Forlì €"}
 
 
+@pytest.mark.parametrize(
+    ("city", "encoding"),
+    [("Москва", "cp1251"), ("Яр", "cp1251"), ("Αθήνα", "cp1253"), ("Köln", "cp850")],
+)
+def test_a_setting_in_another_code_page_is_refused(load, city, encoding):
+    with pytest.raises(ConfigError, match=r"sources\.s\.params\.city in doubt: save it as UTF-8"):
+        load(f'{SOURCE}params.city = "{city}"'.encode(encoding))
+    assert list(load(f"# {city}\n{SOURCE}".encode(encoding)).sources) == ["s"]
+
+
+def test_one_that_passes_for_windows_1252_gets_a_warning(load, caplog):
+    load(f'{SOURCE}params.city = "Plzeň"'.encode("cp1250"))
+    assert "sources.s.params.city is read as Windows-1252" in caplog.text
+    assert "save it as UTF-8" in caplog.text
+
+
 def test_variables(load, monkeypatch):
     monkeypatch.setenv("HOME_URL", "http://127.0.0.1:81/a")
     monkeypatch.setenv("KEY", "a+b&c/d\r\n")
@@ -120,6 +136,13 @@ def test_variables(load, monkeypatch):
         (API + "curve = [[1, 0], [5, 9]]\npower = 2", "the curve has others"),
         (API + "power = 2", 'power needs costs from 0 to 1: set scale = "range"'),
         (API + "scale = 'log'\nrange = [0, 5]", "starts above 0"),
+        (API + "scale = 'range'\npower = 99", "sources.s.power: must be from 0.1 to 16"),
+        (API + "rank_constant = -1", "sources.s.rank_constant: should be greater"),
+        (API + "ties = 'share'", "sources.s.ties: should be 'shared' or 'position'"),
+        (API + "lookup.url = 'http://{id}.hush/'", "lookup.url: .* a fixed host"),
+        (API + "lookup.url = 'http://a/hush'", "lookup: needs {ids} or {id}"),
+        (API + "lookup.ur = 'hush'", "sources.s.lookup.ur. Did you mean 'url'"),
+        ("[sources.s]\nvalue = 'v'\nlookup.url = 'http://a/{id}'", "needs order and range"),
         (SOURCE + "order = 'up'", "'asc' or 'desc'"),
         (SOURCE + "timeout = '10'", "timeout: should be a valid number"),
         (SOURCE + "rate = 0", "greater than 0"),

@@ -20,9 +20,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-# Read as Windows-1252, other alphabets give runs of accented letters, and Polish gives "£ódŸ".
+# Read as Windows-1252, other alphabets give runs of accented letters, Polish gives "£ódŸ", and
+# DOS and Asian code pages put punctuation inside words.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|(?<!\w)[À-ÿ]{3}(?!\w)|[£¥¤¦¨¬¯±³¹¼¾][^\W\d]{2}|[^\W\d][£¥¹¼¾¿Ÿ]"
+    r"[À-ÿ]{4}|(?<!\w)[À-ÿ]{2,3}(?!\w)|[£¥¤¦¨¬¯±³¹¼¾][^\W\d]{2}|[^\W\d][£¥¹¼¾¿Ÿ]"
+    r"|[^\W\d][“”„†‡‰][^\W\d]"
 )
 _LOG = logging.getLogger("flexsky")
 _VARIABLE = re.compile(r"\$\$\{|\$\{(\w+)\}|\$\{")
