@@ -40,11 +40,16 @@ def test_every_route_field_and_choice_is_documented(paper):
 
 
 def test_every_warning_is_documented():
-    modules = Path(flexsky.__file__).parent.rglob("*.py")
-    code = "".join(module.read_text("utf-8") for module in modules)
-    codes = set(re.findall(r'Notice\(\s*"(\w+)"', code))
-    assert "mixed_units" in codes
-    assert codes - quoted("reference/api.md") == set()
+    """Those that only a table or a retriever can give are in their own guides."""
+    package = Path(flexsky.__file__).parent
+    served, local = set(), set()
+    for module in package.rglob("*.py"):
+        codes = local if module.is_relative_to(package / "library") else served
+        codes.update(re.findall(r'Notice\(\s*"(\w+)"', module.read_text("utf-8")))
+    assert "mixed_units" in served
+    assert served - quoted("reference/api.md") == set()
+    pages = "reference/api.md", "guides/tables.md", "guides/fusion.md"
+    assert local.difference(*map(quoted, pages)) == set()
 
 
 def test_every_metric_and_outcome_is_documented(paper):
