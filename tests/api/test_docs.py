@@ -15,7 +15,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 def quoted(page):
     """The words in back-quotes in a page's tables."""
     rows = re.findall(r"^\|.*", (DOCS / page).read_text("utf-8"), re.MULTILINE)
-    return set(re.findall(r"`([^`]+)`", "".join(rows)))
+    return {word for row in rows for word in re.findall(r"`([^`]+)`", row)}
 
 
 def test_every_setting_is_documented_with_its_default():
