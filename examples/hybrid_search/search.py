@@ -127,7 +127,7 @@ def fuse_in_window(retrievers, query, k, window):
 
 def report(retrievers, texts, query, k, window):
     # `complete` finds each hit's position in both lists, which the order alone may not need.
-    result = flexsky.fuse(retrievers, query, k=k, complete=True)
+    result = flexsky.fuse(retrievers, query, k=k, ties="position", complete=True)
     windowed = fuse_in_window(retrievers, query, k, window)
 
     print(f"\n{printable(query)}\n{'':2}  keyword  vector  window")
