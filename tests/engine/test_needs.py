@@ -57,3 +57,10 @@ def test_an_engine_that_takes_over_knows_which_lists_have_ended():
     third = Engine(first.region, 1, "worst", roles=roles)
     third.take_over(first)
     assert third.done
+
+
+def test_even_at_leisure_a_check_is_due_once_the_rows_have_doubled():
+    engine = fed([Role()], {0: 1})
+    assert not engine.worth_checking(eager=False, at_leisure=True)
+    engine.add(0, np.array([1]), np.array([2.0]), {})
+    assert engine.worth_checking(eager=False, at_leisure=True)

@@ -55,3 +55,9 @@ def test_exact_costs_are_the_definitions_and_estimates_stay_near_them(ends, powe
         margin = Scorer([costs], [[Fraction(1)]]).margin().item() / HEADROOM
         for mark, exact in zip(marks, expected, strict=True):
             assert abs(Fraction(costs.costs[mark]) - exact) <= margin / 2, shape
+
+
+def test_a_logarithm_keeps_its_twelve_decimals_between_very_close_ends():
+    low, third, high = (Decimal(f"7.{'0' * 57}{digit}") for digit in "124")
+    cost = CostRule("log").bind("asc", (low, high)).exact(third)
+    assert cost == Fraction("0.333333333333")
