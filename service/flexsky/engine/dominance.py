@@ -40,6 +40,10 @@ class Judge:
         """Those that `dominated` names without a close look at ties."""
         return self._reached(bounds, rivals, -self._scorer.margin(), k)
 
+    def possibly_dominated(self, bounds: Ints, rivals: Ints, k: int) -> Bools:
+        """Those that `dominated` names, and those that only tie with some of their k rivals."""
+        return self._reached(bounds, rivals, self._scorer.margin(), k)
+
     def _reached(self, bounds: Ints, rivals: Ints, shift: Floats, k: int) -> Bools:
         """Whether k rivals score no more than the bound plus `shift`, at every corner."""
         score, size = self._scorer.scores, max(_MOST_SCORES // len(shift), 1)

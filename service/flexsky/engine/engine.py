@@ -276,7 +276,10 @@ class Engine:
                 self._choose_witnesses()
                 if self._witnesses_hold():
                     return
-        self._drop(self.front.beats(buffer.best(buffer.open)))
+        if self.unended.any():
+            self._drop(self.front.beats(buffer.best(buffer.open)))
+        else:
+            self._drop(self.front.beats_settled(buffer.open))
         if self.lacking(buffer.members).any():
             self._confirm()
         else:  # best and worst bounds are one, so whoever is not out is in
@@ -349,11 +352,13 @@ class Engine:
 
         The first stay open longest. The others are the cheapest to show open.
         """
-        slots = self.buffer.open
+        slots, self._unswept_rows = self.buffer.open, 0
+        if not len(slots):
+            self.witnesses, self._witnessed = slots, np.zeros(len(self.lists), bool)
+            return
         lacking = self.awaited(slots)
         promise = self.centre.scores(self.buffer.best(slots))[0]
         chosen = [slots[lacks][smallest(promise[lacks], _WITNESSES)] for lacks in lacking]
         chosen += [evenly_spaced(slots[lacks], _WITNESSES) for lacks in lacking]
         self.witnesses = np.unique(np.concatenate(chosen))
         self._witnessed = rows_with_any(lacking)
-        self._unswept_rows = 0

@@ -38,6 +38,21 @@ class Front:
         self._parts.append(slots[~self._held[slots]])
         self._held[slots] = True
 
+    def beats_settled(self, slots: Ints) -> Bools:
+        """`beats`, for objects whose best and worst bounds are one.
+
+        Each that is held here ties with itself, so it is out only if k + 1 bounds reach it. One
+        rough count thus clears most of an answer, with no close look at those ties.
+        """
+        bounds = self._buffer.worst(slots)
+        suspects = ~with_room(self._held, int(slots.max(initial=0)) + 1)[slots]
+        suspects |= self._judge.possibly_dominated(
+            bounds, self._buffer.worst(self.slots), self._k + 1
+        )
+        if suspects.any():
+            suspects[suspects] = self.beats(bounds.compress(suspects, axis=1))
+        return suspects
+
     def beats(self, bounds: Ints) -> Bools:
         """Which of the bounds at least k worst bounds F-dominate."""
         slots = self.slots

@@ -1,8 +1,10 @@
 """Turns the engine's slots into items, in their final order."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat, starmap
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from flexsky.explain import Explanation
 from flexsky.results import Item
 
 FEW_ITEMS = 200  # as many as can be built in a few milliseconds
+_BLANKS = {"bounds": dict, "absent": list, "fields": dict, "positions": dict}
 
 
 def build_items(
@@ -29,31 +32,20 @@ def build_items(
     engine, count = intake.engine, len(slots)
     labels = [spec.label for spec in intake.specs]
     marks = engine.buffer.worst(slots)
-    bounds = np.hstack([engine.buffer.best(slots), marks])
+    best = engine.buffer.best(slots)
+    bounds = marks if np.array_equal(best, marks) else np.hstack([best, marks])
     ranks = engine.centre.ranks(bounds, lambda: None)[0]
     # Exact ties show one and the same score, whatever rounding did to each.
     shown = np.empty(ranks.max() + 1)
     shown[ranks] = engine.centre.scores(bounds)[0] / HEADROOM
     scores = [_tidy(score) for score in shown.tolist()]
-    lower, upper, ids = ranks[:count].tolist(), ranks[count:].tolist(), intake.ids.ids(slots)
+    lower, upper, ids = ranks[:count].tolist(), ranks[-count:].tolist(), intake.ids.ids(slots)
     lists = list(zip(engine.lists, marks, strict=True))
-    values = zip(*(costs.numbers(own) for costs, own in lists), strict=True)
+    values = _by_name(labels, [costs.numbers(own) for costs, own in lists])
     scored = engine.region.names
-    costs = zip(*(each.costs[own].tolist() for each, own in lists[: len(scored)]), strict=True)
-    items = [
-        Item(
-            id=id_,
-            values=dict(zip(labels, own_values, strict=True)),
-            bounds={},
-            absent=[],
-            score=(scores[low], scores[high]),
-            fields={},
-            costs=dict(zip(scored, own_costs, strict=True)),
-        )
-        for id_, own_values, own_costs, low, high in zip(
-            ids, values, costs, lower, upper, strict=True
-        )
-    ]
+    costs = _by_name(scored, [each.costs[own].tolist() for each, own in lists[: len(scored)]])
+    intervals = [(scores[low], scores[high]) for low, high in zip(lower, upper, strict=True)]
+    items = _new_items(count, id=ids, values=values, score=intervals, costs=costs)
     for index, own in enumerate(marks):
         _add_gaps(items, intake, index, own)
         _add_fields_and_positions(items, intake, index, slots, own)
@@ -77,6 +69,25 @@ def most_promising(intake: Intake, slots: Ints, count: int) -> Ints:
     sure, tied = slots[upper < cutoff], slots[upper == cutoff]
     lower = engine.centre.scores(engine.buffer.best(tied))[0]
     return np.concatenate([sure, tied[smallest(lower, count - len(sure))]])
+
+
+def _new_items(count: int, **given: Iterable[Any]) -> list[Item]:
+    """Filled a member at a time, several times quicker than by a frozen class's `__init__`."""
+    items = list(map(Item.__new__, repeat(Item, count)))
+    for name in Item.__slots__:
+        blanks = starmap(_BLANKS[name], repeat(())) if name in _BLANKS else repeat(None)
+        list(map(vars(Item)[name].__set__, items, given.get(name, blanks)))
+    return items
+
+
+def _by_name(names: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[dict[str, Any]]:
+    """A dict for each row. Copying a blank and filling it takes a third of the time of `dict`."""
+    blank = dict.fromkeys(names)
+    rows = [blank.copy() for _ in columns[0]]
+    for name, column in zip(names, columns, strict=True):
+        for row, entry in zip(rows, column, strict=True):
+            row[name] = entry
+    return rows
 
 
 def _add_gaps(items: list[Item], intake: Intake, index: int, marks: Ints) -> None:

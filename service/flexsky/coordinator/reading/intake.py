@@ -135,8 +135,14 @@ class Intake:
             order, bounds = "asc" if rule.curve[0][1] <= rule.curve[-1][1] else "desc", None
         elif in_doubt and not for_good and (rule.scale == "raw" or rule.span):
             bounds = None
+        costs = self.engine.lists[index]
         try:
-            costs = ListCosts(order, rule, bounds)
+            if costs.size > FIRST or (costs.order, costs.rule, costs.bounds) != (
+                order,
+                rule,
+                bounds,
+            ):
+                costs = ListCosts(order, rule, bounds)
         except QueryError as error:
             member = "curve" if rule.curve else "range" if rule.span else "scale"
             detail = f"List {spec.label!r}: {error.detail}"
