@@ -174,8 +174,10 @@ async def _widen(
             members = await compute(partial(count_members, reading), heavy=not by_nd)
             widening.settle(fits=members <= size, read_more=reading.rows > slightly_more)
             for_good = members <= size and widening.nested
-            if narrator and for_good and (confirmed := await narrator.confirmed()):
-                yield confirmed
+            if for_good:
+                reading.keep_confirmed()
+                if narrator and (confirmed := await narrator.confirmed()):
+                    yield confirmed
         elif widening.is_leap:
             widening.retreat()
         else:

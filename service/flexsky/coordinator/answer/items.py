@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import repeat, starmap
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from flexsky.explain import Explanation
 from flexsky.results import Item
 
 FEW_ITEMS = 200  # as many as can be built in a few milliseconds
-_BLANKS = {"bounds": dict, "absent": list, "fields": dict, "positions": dict}
+_EMPTY_AT_FIRST = {"bounds": dict, "absent": list, "fields": dict, "positions": dict}
 
 
 def build_items(
@@ -73,10 +73,12 @@ def most_promising(intake: Intake, slots: Ints, count: int) -> Ints:
 
 def _new_items(count: int, **given: Iterable[Any]) -> list[Item]:
     """Filled a member at a time, several times quicker than by a frozen class's `__init__`."""
-    items = list(map(Item.__new__, repeat(Item, count)))
+    items = [Item.__new__(Item) for _ in range(count)]
+    members = given | {name: [empty() for _ in items] for name, empty in _EMPTY_AT_FIRST.items()}
     for name in Item.__slots__:
-        blanks = starmap(_BLANKS[name], repeat(())) if name in _BLANKS else repeat(None)
-        list(map(vars(Item)[name].__set__, items, given.get(name, blanks)))
+        set_member = vars(Item)[name].__set__
+        for item, value in zip(items, members.get(name, repeat(None)), strict=False):
+            set_member(item, value)
     return items
 
 

@@ -136,12 +136,9 @@ class Intake:
         elif in_doubt and not for_good and (rule.scale == "raw" or rule.span):
             bounds = None
         costs = self.engine.lists[index]
+        as_foreseen = (costs.order, costs.rule, costs.bounds) == (order, rule, bounds)
         try:
-            if costs.size > FIRST or (costs.order, costs.rule, costs.bounds) != (
-                order,
-                rule,
-                bounds,
-            ):
+            if costs.size > FIRST or not as_foreseen:
                 costs = ListCosts(order, rule, bounds)
         except QueryError as error:
             member = "curve" if rule.curve else "range" if rule.span else "scale"

@@ -63,6 +63,7 @@ class Reading:
         self._missed: set[int] = set()  # the lists on whose word of an absence the answer rests
         self.growing_depths: list[int] | None = None
         self.starved = False  # whether a request was refused for want of budget
+        self._kept = self.engine.buffer.confirmed  # proven for a narrower region
         self.wants_more = True
         self.finished = False  # whether the answer is proven, and all that it must show is known
         self._aim(
@@ -155,10 +156,15 @@ class Reading:
         while not self._aim(await compute(self._choose_next, heavy=self.is_heavy)):
             pass
 
+    def keep_confirmed(self) -> None:
+        """Every later region holds this one, so its members need no second proof."""
+        self._kept = self.engine.buffer.confirmed
+
     def answer_for(self, region: Region) -> None:
         """Turn to another weight region, keeping all that has been read."""
         engine = self._new_engine(region)
         engine.take_over(self.engine)
+        engine.buffer.confirm(self._kept[engine.buffer.holds(self._kept)])
         self.intake.engine, self.region = engine, region
         self.finished, self.growing_depths = False, None
 

@@ -56,13 +56,14 @@ class Omissions:
         rows = int(answered.sum()) + reply.surplus
         self._trials -= ends_with_known
         self._proven |= not np.isnan(reply.values).all()
+        looks_capped = rows == self._most_rows or not answered[-1] or answered.sum() == 1
         self._most_rows = max(self._most_rows, rows)
         if len(slots) == 1:
             # While a known id has still to be found, its absence alone is worth reporting.
             answered[0] |= self._proven or ends_with_known or not self._known
         elif ends_with_known and answered[-1] and rows < self._most_rows:
             answered[:] = True
-        elif ends_with_known and not answered.all() and (not answered[-1] or answered.sum() == 1):
+        elif ends_with_known and not answered.all() and looks_capped:
             likely = max(self._most_rows, len(slots) // 8, 1)
             self.cap = min(self.cap or len(slots), len(slots) // 2, likely)
         return answered
