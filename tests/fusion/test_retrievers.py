@@ -295,12 +295,16 @@ def test_fusing_scores_needs_scores_in_order(hits, cause):
         ({"a": over([])}, {"k": 0}, "'k'"),
         ({"a": over([])}, {"wieghts": {}}, "Did you mean 'weights'"),
         ({"a": over([])}, {"weights": {"b": 2}}, "'b'"),
-        ({"a": over([])}, {"rank_constant": -1}, "rank_constant"),
+        ({"a": over([])}, {"rank_constant": -1}, "^'rank_constant'"),
+        ({"a": over([])}, {"ties": "first"}, "^'ties'.*'shared'"),
+        ({1: over([])}, {}, "name must be text"),
+        ({"": over([])}, {}, "name must be text"),
         ({"a": over([])}, {"rank_constant": 5, "scale": "raw"}, "belongs to the scale 'rank'"),
         ({"a": over([])}, {"scale": None}, "'scale' is one of"),
         ({"a": over([])}, {"repeats": "drop"}, "'skip'"),
     ],
 )
 def test_wrong_arguments_are_named(retrievers, options, message):
-    with pytest.raises(flexsky.QueryError, match=message):
+    with pytest.raises(flexsky.QueryError, match=message) as caught:
         flexsky.fuse(retrievers, "q", **options)
+    assert "sources" not in f"{caught.value.field} {caught.value.detail}"

@@ -40,8 +40,22 @@ def fusion_query(
             )
     lists: list[ListSpec] = [{**ranked, "name": name} for name in names]
     region = {"k": k, "spread": 0 if spread is None else spread, "limit": _EVERY_MEMBER}
-    query = build_query(lists, {"scale": scale, **region, **options})
+    try:
+        query = build_query(lists, {"scale": scale, **region, **options})
+    except QueryError as error:
+        raise _in_callers_words(error) from None
     return query.model_copy(update={"limit": query.k}) if spread is None else query
+
+
+def _in_callers_words(error: QueryError) -> QueryError:
+    """A fusion's caller gives one argument for all the lists, and writes no `sources`."""
+    match (error.field or "").split("."):
+        case ["sources", _, "name"]:
+            detail = "Each name must be text of 1 to 200 characters."
+            return QueryError(detail, field="retrievers")
+        case ["sources", index, option]:
+            return QueryError(error.detail.replace(f"sources.{index}.", "", 1), field=option)
+    return error
 
 
 def as_sources(
