@@ -14,7 +14,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from flexsky_sources.backends.base import Backend
-from flexsky_sources.errors import BadRequest, DataError, Unavailable
+from flexsky_sources.errors import BadRequest, BadValue, DataError, Unavailable
 from flexsky_sources.serving import is_authorized, problem
 from flexsky_sources.wire import MAX_LOOKUP_BYTES, encode, parse_lookup, parse_request
 
@@ -168,6 +168,8 @@ def _json(document: object) -> Response:
 async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return problem(error.status_code, error.detail, headers=dict(error.headers or {}))
+    if isinstance(error, BadValue) and error.parameters:
+        return problem(400, str(error), parameters=error.parameters)
     if isinstance(error, BadRequest):
         return problem(400, str(error))
     _log.warning("%a: %a", request.scope["path"], str(error))

@@ -5,12 +5,18 @@ import json
 import math
 import random
 import time
-from contextlib import closing, contextmanager
+from contextlib import aclosing, closing, contextmanager
 
 import httpx
 import psycopg
 import pytest
 
+from flexsky.connectors.native import NativeConnector
+from flexsky.coordinator.limits import LOCAL_LIMITS
+from flexsky.coordinator.run import answer
+from flexsky.errors import QueryError
+from flexsky.fetching.source import Source, SourceOptions
+from flexsky.query import parse_query
 from flexsky_sources.errors import DataError
 from tests.sources.test_sql import fill, lists
 from tests.support.servers import wait_until
@@ -79,6 +85,33 @@ def test_a_missing_or_unfit_parameter_is_refused(places, serve, given):
     status, detail = serve(lists(places, computed=["v=abs(x - :x)"])).refusal("v", **given)
     assert status == 400
     assert "'x'" in detail or given["x"] in detail
+
+
+async def ask(service, defaults, **params):
+    url = f"{service.base_url}lists/v"
+    async with aclosing(Source("v", NativeConnector(url), SourceOptions(params=defaults))) as v:
+        query = parse_query({"sources": [{"name": "v", "params": params}], "allow_partial": True})
+        return await answer(query, {"v": v}, LOCAL_LIMITS)
+
+
+async def test_an_unfit_parameter_is_the_fault_of_whoever_set_it(places, serve):
+    service = serve(lists(places, computed=["v=abs(x - :x) + abs(y - :y)"]))
+    with pytest.raises(QueryError, match=r"'v' cannot take the value of 'x':.*east") as caught:
+        await ask(service, {"x": "0", "y": "0"}, x="east")
+    assert caught.value.field.startswith("sources")
+    result = await ask(service, {"x": "west", "y": "0"})
+    assert result.status == "partial"
+    assert any("west" in each.message for each in result.warnings)
+
+
+@pytest.mark.parametrize("q", ["it's", "red AND", '"red', "sky-blue", "*"])
+async def test_text_that_full_text_search_refuses_is_the_fault_of_the_query(sqlite, serve, q):
+    sqlite.execute("CREATE VIRTUAL TABLE docs USING fts5(body)")
+    sqlite.insert("docs (rowid, body)", TEXTS.items())
+    rank = "v=bm25(docs) WHERE docs MATCH :q"
+    service = serve(lists(sqlite, "docs", id="rowid", computed=[rank], params=["q:text"]))
+    with pytest.raises(QueryError, match="cannot take the value of 'q'"):
+        await ask(service, {"q": "red"}, q=q)
 
 
 def test_a_cursor_belongs_to_its_parameters(places, serve):

@@ -13,8 +13,10 @@ from typing import Annotated, Any
 import msgspec
 
 from flexsky.connectors.base import LookupReply, LookupRequest, Page, PageRequest
-from flexsky.connectors.http.client import MAX_PAGE_BYTES, HttpClient
+from flexsky.connectors.http.client import MAX_PAGE_BYTES, HttpClient, HttpReply
+from flexsky.connectors.http.statuses import HttpRefusal
 from flexsky.connectors.http.template import Template
+from flexsky.connectors.parameters import ParametersRefused
 from flexsky.connectors.values import (
     IntegerId,
     parse_json,
@@ -68,6 +70,12 @@ class _SentValues(msgspec.Struct):
     fields: dict[str, list[Any]] | None = None
 
 
+class _SentProblem(msgspec.Struct):
+    """A refusal that lies with the value of one of these parameters."""
+
+    parameters: list[str]
+
+
 _VALUES_DECODER = msgspec.json.Decoder(_SentValues)
 _DECODER = msgspec.json.Decoder(_SentPage)
 _NUMBERED_DECODER = msgspec.json.Decoder(_NumberedPage)
@@ -87,7 +95,7 @@ class NativeConnector:
         self._http = HttpClient(url, headers or {}, max_page_bytes, quotes_reasons=True)
 
     async def fetch(self, request: PageRequest) -> Page:
-        reply = await self._http.send(self._page_url(request))
+        reply = await self._send(self._page_url(request))
         if len(reply.body) > _INLINE_BYTES:
             return await asyncio.to_thread(read_page, reply.body)
         return read_page(reply.body)
@@ -108,13 +116,21 @@ class NativeConnector:
         body: dict[str, object] = {"ids": request.ids}
         if request.snapshot is not None:
             body["snapshot"] = request.snapshot
-        reply = await self._http.send(call.url, msgspec.json.encode(body))
+        reply = await self._send(call.url, msgspec.json.encode(body))
         if len(reply.body) > _INLINE_BYTES:
             return await asyncio.to_thread(read_lookup_reply, request.ids, reply.body)
         return read_lookup_reply(request.ids, reply.body)
 
     async def aclose(self) -> None:
         await self._http.aclose()
+
+    async def _send(self, url: str, body: bytes | None = None) -> HttpReply:
+        try:
+            return await self._http.send(url, body)
+        except HttpRefusal as refusal:
+            if refusal.status == 400 and (parameters := _parameters_at_fault(refusal.body)):
+                raise ParametersRefused(refusal.detail, parameters) from None
+            raise
 
     def _page_url(self, request: PageRequest) -> str:
         paging: dict[str, object] = {"limit": request.limit}
@@ -127,6 +143,13 @@ class NativeConnector:
         call = self._template.fill(request.params)
         call.set_params(paging)
         return call.url
+
+
+def _parameters_at_fault(problem: bytes) -> list[str]:
+    try:
+        return msgspec.json.decode(problem, type=_SentProblem).parameters
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        return []
 
 
 def read_page(body: bytes) -> Page:

@@ -20,6 +20,7 @@ from flexsky.connectors.base import (
     SourceUnavailable,
     TransientError,
 )
+from flexsky.connectors.parameters import ParametersRefused
 from flexsky.fetching.cache import CachedList, Fetch, ListAccess, LookUp
 from flexsky.fetching.snapshot import PageCache
 from flexsky.fetching.throttle import Throttle
@@ -133,15 +134,21 @@ class Source:
 
     async def _fetch(self, meter: Meter, request: PageRequest) -> Page:
         assert self.connector is not None
-        return await self._persist(meter, partial(self.connector.fetch, request), lookups=0)
+        send = partial(self.connector.fetch, request)
+        return await self._persist(meter, send, request.params, lookups=0)
 
     async def _look_up(self, meter: Meter, request: LookupRequest) -> LookupReply:
         assert self.lookups is not None
         send = partial(self.lookups.look_up, request)
-        return await self._persist(meter, send, lookups=len(request.ids))
+        return await self._persist(meter, send, request.params, lookups=len(request.ids))
 
     async def _persist(
-        self, meter: Meter, send: Callable[[], Awaitable[_Reply]], *, lookups: int
+        self,
+        meter: Meter,
+        send: Callable[[], Awaitable[_Reply]],
+        params: Mapping[str, str],
+        *,
+        lookups: int,
     ) -> _Reply:
         retries = 0
         while True:
@@ -149,6 +156,8 @@ class Source:
                 async with self._throttle:
                     meter.charge(retry=retries > 0)
                     return await self._attempt(send, lookups, retry=retries > 0)
+            except ParametersRefused as refusal:
+                raise refusal.blame(self.name, params, self.options.params) from None
             except TransientError as error:
                 wait = error.retry_after or 0
                 if wait > _LONGEST_RETRY_AFTER:

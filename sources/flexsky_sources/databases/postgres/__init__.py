@@ -23,7 +23,7 @@ from flexsky_sources.databases.sql.schema import (
     SqlColumn,
     SqlTable,
 )
-from flexsky_sources.errors import BadRequest, DataError, Unavailable
+from flexsky_sources.errors import BadValue, DataError, Unavailable
 
 _WAIT_SECONDS = 5
 # Whatever the server's settings, a value's text must read back as the same value. They are set
@@ -173,7 +173,7 @@ class Postgres:
                 self._pool.drain()
             raise Unavailable(f"PostgreSQL gave no answer: {_cause(error)}") from None
         except psycopg.DataError as error:
-            raise BadRequest(f"PostgreSQL refused a value: {_cause(error)}") from None
+            raise BadValue(f"PostgreSQL refused a value: {_cause(error)}") from None
         except psycopg.Error as error:
             raise DataError(f"PostgreSQL refused to read: {_cause(error)}") from None
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flexsky_sources.databases.sql.schema import Database, ParameterType, SqlColumn, SqlTable
-from flexsky_sources.errors import BadRequest, DataError, Unavailable
+from flexsky_sources.errors import BadValue, DataError, Unavailable
 from flexsky_sources.suggestions import suggest
 from flexsky_sources.wire import PAGING_PARAMETERS, integer_id
 
@@ -35,14 +35,16 @@ class Parameter:
         """What to bind for a request with these parameters."""
         text = given.get(self.name, self.default)
         if text is None:
-            raise BadRequest(f"This list needs the parameter {self.name!r}: add ?{self.name}=…")
+            detail = f"This list needs the parameter {self.name!r}: add ?{self.name}=…"
+            raise BadValue(detail, [self.name])
         if self.type == "text":
             return text
         text = text.strip()
         if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
-            raise BadRequest(
+            raise BadValue(
                 f"The parameter {self.name!r} must be a number, not {text[:60]!r}. "
-                f"To take text, the source needs --param {self.name}:text."
+                f"To take text, the source needs --param {self.name}:text.",
+                [self.name],
             )
         whole = integer_id(text)
         return float(text) if whole is None else whole

@@ -1,7 +1,8 @@
 """A ranked list over a SQL table, paged by keyset with the id as tie-breaker."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
@@ -16,7 +17,7 @@ from flexsky_sources.databases.keyset import (
 from flexsky_sources.databases.sql.computed import RankedExpression
 from flexsky_sources.databases.sql.schema import Database, ReadTransaction, Row, SqlColumn, SqlTable
 from flexsky_sources.databases.sql.statements import Statements
-from flexsky_sources.errors import DataError
+from flexsky_sources.errors import BadValue, DataError
 from flexsky_sources.wire import Number, Order, WireLookup, WirePage, WireRequest, WireValues
 
 
@@ -37,20 +38,30 @@ class SqlList:
         fields: Mapping[str, SqlColumn],
         filters: Mapping[str, SqlColumn],
     ) -> None:
-        names = [*filters, *(parameter.name for parameter in ranking.parameters)]
-        self.filters: Sequence[str] = tuple(dict.fromkeys(names))
+        self._parameters = [parameter.name for parameter in ranking.parameters]
+        self.filters: Sequence[str] = tuple(dict.fromkeys([*filters, *self._parameters]))
         self.statements = Statements(database, table, id, ranking, fields=fields, filters=filters)
         self._database, self._name = database, ranking.column.name
         self._may_drift = table.is_view or ranking.is_computed
 
     async def page(self, request: WireRequest) -> WirePage:
-        return await in_thread(functools.partial(self._read, request))
+        with self._blaming_parameters():
+            return await in_thread(functools.partial(self._read, request))
 
     async def look_up(self, request: WireLookup) -> WireValues:
-        return await in_thread(functools.partial(self._find, request))
+        with self._blaming_parameters():
+            return await in_thread(functools.partial(self._find, request))
 
     def close(self) -> None:
         self._database.close()
+
+    @contextmanager
+    def _blaming_parameters(self) -> Iterator[None]:
+        """A database does not say whose value it refused."""
+        try:
+            yield
+        except BadValue as error:
+            raise BadValue(str(error), error.parameters or self._parameters) from None
 
     def _read(self, request: WireRequest, cancellation: Cancellation) -> WirePage:
         sql, limit = self.statements, request.limit

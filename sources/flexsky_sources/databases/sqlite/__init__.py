@@ -1,6 +1,7 @@
 """SQLite, for the SQL lists."""
 
 import functools
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
@@ -21,12 +22,13 @@ from flexsky_sources.databases.sql.schema import (
 )
 from flexsky_sources.databases.sqlite import catalog
 from flexsky_sources.databases.sqlite.versions import FileVersions, connect
-from flexsky_sources.errors import DataError, Unavailable
+from flexsky_sources.errors import BadValue, DataError, Unavailable
 
 LARGEST_COPY = 32_000_000  # bytes; writers wait while a copy is made
 _ROOM_FOR_COPIES = 256_000_000
 _MOST_SNAPSHOTS = 64
 _IDS_IN_A_STATEMENT = 5_000  # each has up to three forms, and SQLite binds at most 32,766 values
+_FULL_TEXT = re.compile(r"\bMATCH\b", re.IGNORECASE)
 _PASSING_FAULTS = (
     "SQLITE_BUSY",
     "SQLITE_LOCKED",
@@ -167,4 +169,11 @@ class Sqlite:
 
 
 def _run(connection: sqlite3.Connection, statement: str, values: Sequence[object]) -> list[Row]:
-    return connection.execute(statement, values).fetchall()
+    try:
+        return connection.execute(statement, values).fetchall()
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_ERROR or not _FULL_TEXT.search(statement):
+            raise
+        # Full-text search parses its text only as it runs, and has no error code of its own.
+        connection.execute(f"EXPLAIN {statement}", values).close()
+        raise BadValue(f"SQLite refused a value: {error}.") from None
