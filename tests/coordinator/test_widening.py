@@ -4,9 +4,11 @@ from random import Random
 
 import pytest
 
+from flexsky.coordinator.budget import Allowance, Spent
+from flexsky.results import Confirmed
 from tests.coordinator.questions import random_question
 from tests.coordinator.tables import uniform
-from tests.support.fakes import as_sources, ask, codes, message, streamed, with_lookups
+from tests.support.fakes import as_sources, ask, codes, message, stream, streamed, with_lookups
 
 
 def points(**by_id):
@@ -43,6 +45,19 @@ async def test_a_tie_on_the_narrowest_allowed_spread_does_not_end_the_search(b):
 async def test_full_may_fit_where_a_weight_of_zero_makes_every_other_spread_tie():
     result = await ask(points(m=(1, 1), n=(1, 2)), weights={"b": 0}, size=1)
     assert (result.ids, result.region.spread) == (["m"], "full")
+
+
+async def test_what_was_confirmed_stays_when_the_time_runs_out(monkeypatch):
+    confirmed = []
+
+    def checkpoint(allowance):
+        if confirmed:
+            raise Spent("seconds")
+
+    monkeypatch.setattr(Allowance, "checkpoint", checkpoint)
+    async for event in stream(points(m=(2, 3), n=(0, 6), o=(5, 2)), size=2):
+        confirmed += [item.id for item in event.items] if isinstance(event, Confirmed) else []
+    assert (event.stopped_by, event.ids, confirmed) == ("seconds", ["m"], ["m"])
 
 
 async def test_for_po_only_its_own_members_count():

@@ -197,6 +197,14 @@ async def test_a_reply_that_is_shown_to_be_whole_settles_all_that_it_omits():
     assert len(walk.requests) < 50
 
 
+async def test_a_silent_cap_on_rows_is_learnt_even_if_the_known_id_always_gets_through():
+    rows = [(f"{at:03}", at / 1000) for at in range(500)]
+    walk = lookup_only("walk", FakeLookups(rows, caps=(None, 5)))
+    result = await ask(as_sources({"price": rows}) | {"walk": walk}, k=500, complete=True)
+    assert (result.status, len(result.ids)) == ("exact", 500)
+    assert result.stats.lookups < 5 * 500
+
+
 async def test_an_id_that_only_a_lookup_knows_is_no_object():
     result = await ask(with_walk_by_id(FakeLookups([("stranger", 0), *WALK])), **BEST)
     assert (result.status, result.ids) == ("exact", ["cheap"])
