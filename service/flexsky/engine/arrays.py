@@ -40,8 +40,8 @@ def columns_with_all(mask: Bools) -> Bools:
     return cast(Bools, np.logical_and.reduce(mask, axis=0))
 
 
-def evenly_spaced(slots: Ints, most: int) -> Ints:
-    return slots[:: len(slots) // (most + 1) + 1]
+def evenly_spaced(entries: NDArray[_T], most: int) -> NDArray[_T]:
+    return entries[:: len(entries) // (most + 1) + 1]
 
 
 def smallest(values: NDArray[Any], count: int) -> Ints:

@@ -160,10 +160,11 @@ class Engine:
             return False
         return self._small or self._unchecked_rows >= self.buffer.size * (0.5 if eager else 2)
 
-    def check(self, *, eager: bool = False, thorough: bool = False) -> None:
+    def check(self, *, eager: bool = False, sweep: bool = False, thorough: bool = False) -> None:
         """Bring `growing` and `done` up to date, and settle objects when that is worth its cost.
 
-        `eager` is for someone who waits for each result. `thorough` settles all that can be.
+        `eager` is for someone who waits for each result. `sweep` drops all that can be, which
+        saves look-ups, and `thorough` also confirms all that can be while still growing.
         """
         if self.growing:
             # Every unseen object is at or above the threshold, so what beats that beats them all.
@@ -176,8 +177,8 @@ class Engine:
             if thorough or (eager and overdue):
                 self._confirm()
                 self._unswept_rows = 0
-        elif thorough or not self._sweep_can_wait(overdue=overdue):
-            self._sweep(roughly=not (thorough or eager))
+        elif thorough or sweep or not self._sweep_can_wait(overdue=overdue):
+            self._sweep(roughly=not (thorough or sweep or eager))
 
     def lacking(self, slots: Ints) -> Bools:
         """For each list, which of the objects' costs it has yet to settle."""

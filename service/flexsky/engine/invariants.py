@@ -42,8 +42,8 @@ class CheckedEngine(Engine):
         super().end(index)
         self._check_invariants()
 
-    def check(self, *, eager: bool = False, thorough: bool = False) -> None:
-        super().check(eager=eager, thorough=thorough)
+    def check(self, *, eager: bool = False, sweep: bool = False, thorough: bool = False) -> None:
+        super().check(eager=eager, sweep=sweep, thorough=thorough)
         self._check_invariants()
 
     def _check_invariants(self) -> None:

@@ -44,9 +44,9 @@ class Scorer:
     def _score_block(self, bounds: Ints) -> Floats:
         costs = np.empty(bounds.shape)
         bounded = True
-        for index, ranked in enumerate(self._lists):
-            ranked.costs.take(bounds[index], out=costs[index], mode="clip")  # "raise" would copy
-            bounded &= ranked.bounded
+        for index, each in enumerate(self._lists):
+            each.costs.take(bounds[index], out=costs[index], mode="clip")  # "raise" would copy
+            bounded &= each.bounded
         if bounded:
             return self.weights @ costs
         unbounded = np.isinf(costs)
@@ -61,13 +61,13 @@ class Scorer:
         A score takes a few roundings for its costs and weights and one more for each list, none
         larger than that of the list's magnitude. Too wide a margin costs time, never a result.
         """
-        magnitudes: Floats = np.array([[ranked.magnitude] for ranked in self._lists])
+        magnitudes: Floats = np.array([[each.magnitude] for each in self._lists])
         return self._errors @ magnitudes + _UNDERFLOW
 
     def ranks(self, bounds: Ints, checkpoint: Checkpoint) -> Ints:
         """For each corner, whole numbers that compare just as the exact scores do."""
         pairs = zip(self._lists, bounds, strict=True)
-        levels = np.array([ranked.levels.take(marks) for ranked, marks in pairs])
+        levels = np.array([each.levels.take(marks) for each, marks in pairs])
         ranks = np.empty((len(self._corners), bounds.shape[1]), np.int64)
         margins = self.margin()
         for corner, scores in enumerate(self.scores(bounds)):
@@ -94,11 +94,11 @@ class Scorer:
             pair for pair in zip(self._lists, self._corners[corner], strict=True) if pair[1]
         ]
         columns, units, divisors = [], [], []
-        for (ranked, weight), marks in zip(weighted, levels, strict=True):
-            wholes, unit = ranked.whole_costs(marks, checkpoint)
+        for (each, weight), marks in zip(weighted, levels, strict=True):
+            wholes, unit = each.whole_costs(marks, checkpoint)
             columns.append(wholes)
             units.append(weight * unit)
-            divisors.append(ranked.divisors(marks))
+            divisors.append(each.divisors(marks))
         denominator = math.lcm(*(unit.denominator for unit in units))
         factors = [int(unit * denominator) for unit in units]
         table = np.array(columns)

@@ -78,6 +78,10 @@ class ListFinder:
     def awaited(self) -> asyncio.Task[LookupReply] | None:
         return self._batches[0].task if self._batches else None
 
+    @property
+    def wave(self) -> set[asyncio.Task[LookupReply]]:
+        return {batch.task for batch in self._batches}
+
     def untried(self, slots: Ints) -> Bools:
         self._tried = with_room(self._tried, self._ids.size)
         return ~self._tried[slots]
@@ -88,13 +92,11 @@ class ListFinder:
             self._omissions.know(slots[:_CANDIDATES][self._sendable(slots[:_CANDIDATES])])
 
     def aim(self, slots: Ints) -> bool:
-        """Set out to look these up, in this order, and no others. Says whether all can be sent."""
+        """Set out to look these up, in this order, and no others. False if it could not begin."""
         self._queue = slots
-        if not len(slots) or (sendable := self._sendable(slots)).all():
+        if not len(slots) or self._sendable(slots[:1]).all():
             return True
-        self._queue = slots[sendable]
-        self.unsendable += slots[~sendable].tolist()
-        self._mark(slots[~sendable], tried=True)
+        self._drop_unsendable()
         return False
 
     def send(self, round_: int) -> bool:
@@ -155,12 +157,21 @@ class ListFinder:
         ids = self._ids.ids(slots)
         return np.fromiter(map(self._source.lookups.can_send, ids), bool, len(ids))
 
+    def _drop_unsendable(self) -> None:
+        sendable = self._sendable(self._queue)
+        self.unsendable += self._queue[~sendable].tolist()
+        self._mark(self._queue[~sendable], tried=True)
+        self._queue = self._queue[sendable]
+
     def _next_ids(self, known: list[int], room: int) -> tuple[Ints, list[str]]:
         """As many from the queue as there is room for, and then the known ones."""
         connector = self._source.lookups
         assert connector is not None
         slots = self._queue[:room]
         ids, known_ids = self._ids.ids(slots), self._ids.ids(np.array(known, np.intp))
+        if not all(map(connector.can_send, ids)):
+            self._drop_unsendable()
+            return slots[:0], []
         fit = connector.how_many_fit(self._request(known_ids + ids))
         if fit < len(known) + bool(ids):  # these ids are too long to share a request
             self._omissions.cap = 1

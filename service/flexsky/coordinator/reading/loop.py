@@ -111,6 +111,15 @@ class Reading:
         return {task for each in askers if (task := each.awaited)}
 
     @property
+    def _slow_waves(self) -> set[asyncio.Task[Any]]:
+        """Once a slow list's replies are all in and sent for again, a check delays nothing."""
+        tasks: set[asyncio.Task[Any]] = set()
+        for account, reader, finder in zip(self.accounts, self.readers, self.finders, strict=True):
+            if account.round_trip > SLOW_ROUND_TRIP:
+                tasks |= reader.wave | finder.wave
+        return tasks
+
+    @property
     def _looking_up(self) -> bool:
         return any(finder.awaited for finder in self.finders)
 
@@ -125,7 +134,8 @@ class Reading:
     async def wait(self, at_most: float = math.inf) -> None:
         """Until every list's next reply is in. `adaptive` gives up on a list that lags."""
         patience = min(at_most, self.allowance.seconds)
-        await waiting.wait(self._awaited, patience, self._is_fatal, for_all=self._in_rounds)
+        tasks = self._awaited if self._in_rounds else self._awaited | self._slow_waves
+        await waiting.wait(tasks, patience, self._is_fatal, for_all=self._in_rounds)
 
     async def stalls_for(self, seconds: float) -> bool:
         """Wait for up to this long, and say whether there is still nothing to digest."""
@@ -286,7 +296,7 @@ class Reading:
         engine, access, strategy = self.engine, self.access(), self.query.strategy
         if strategy == "fsa" and (plan := strategies.new_objects(engine, access)):
             return plan
-        engine.check(eager=self._eager, thorough=any(each.batch for each in access))
+        engine.check(eager=self._eager, sweep=any(each.batch for each in access))
         if self.growing_depths is None and not engine.growing:
             self.growing_depths = [reader.offset for reader in self.readers]
         if not engine.done:

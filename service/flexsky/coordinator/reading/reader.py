@@ -60,6 +60,15 @@ class ListReader:
         return flight.task if flight else None
 
     @property
+    def wave(self) -> set[asyncio.Task[Page]]:
+        """The requests that left in the same round as the one for the very next rows."""
+        if self._landed:
+            round_ = self._account.round
+        else:
+            round_ = min((flight.round for flight in self._flights.values()), default=0)
+        return {flight.task for flight in self._flights.values() if flight.round <= round_}
+
+    @property
     def page_limit(self) -> int:
         page = self.latest
         if page and page.fixed_limit:

@@ -10,6 +10,8 @@ from flexsky.engine.engine import Engine
 from flexsky.engine.planning import lookups, planner
 from flexsky.engine.planning.access import Access, Plan, askable
 
+_FEW_OPEN = 64
+
 
 def lockstep(engine: Engine, access: Sequence[Access]) -> Plan:
     """Algorithm 1: a page of every list, for as long as any is needed."""
@@ -62,7 +64,13 @@ def wanted_lists(engine: Engine, access: Sequence[Access]) -> Bools:
     if engine.done or (engine.growing and engine.threshold_is_unbounded_in(~readable)):
         return np.zeros_like(readable)
     wanted = engine.needed() & readable
-    return wanted if wanted.any() else engine.needed_by_rivals() & readable
+    if not wanted.any():
+        return engine.needed_by_rivals() & readable
+    # Turning to the rivals' lists only at the very end would take round trips of their own.
+    idle = readable & ~wanted & [each.slow for each in access]
+    if idle.any() and not engine.growing and len(engine.buffer.open) <= _FEW_OPEN:
+        wanted |= idle & engine.needed_by_rivals()
+    return wanted
 
 
 def _readable(access: Sequence[Access]) -> Bools:

@@ -14,6 +14,7 @@ _ROWS_IN_A_SECOND = 200_000
 _ROWS_IN_A_REQUEST = 50
 _ROWS_IN_A_ROUND = 300
 _ROWS_IN_A_LOOKUP = 1.5
+_USUAL_PAGE = 1_000
 
 SLOW_ROUND_TRIP = 0.01  # seconds
 
@@ -44,6 +45,10 @@ class Access:
         return self.page * self.pages_at_once
 
     @property
+    def ids_at_once(self) -> int:
+        return self.batch * self.batches_at_once
+
+    @property
     def row_price(self) -> float:
         return 1 + self._request_price(self.pages_at_once) / self.page
 
@@ -51,7 +56,10 @@ class Access:
     def lookup_price(self) -> float:
         if not self.batch:
             return 0
-        return _ROWS_IN_A_LOOKUP + self._request_price(self.batches_at_once) / self.batch
+        request = self._request_price(self.batches_at_once)
+        # A slow list's connection could have brought a page in that time.
+        forgone = min(self.page, _USUAL_PAGE) * (self.slow or bool(self.rate))
+        return (request + max(_ROWS_IN_A_LOOKUP * self.batch, forgone)) / self.batch
 
     @property
     def round_price(self) -> float:

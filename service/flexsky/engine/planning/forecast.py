@@ -52,6 +52,12 @@ class Forecast:
     def disagreeing(self) -> bool:
         return self._affinity < 1 / _CLEAR_AFFINITY
 
+    @property
+    def straight(self) -> bool:
+        """Whether every list's costs have risen evenly so far, and the guess is finite."""
+        evenly = all(profile.straight for profile in self._profiles.values())
+        return evenly and bool(np.isfinite(self.gaps).all())
+
     def _expected_overlap(self, depths: Floats) -> Floats:
         """How many objects independent lists would all show within these depths."""
         size = max(profile.size for profile in self._profiles.values())

@@ -44,7 +44,7 @@ def plan(engine: Engine, wanted: Bools, access: Sequence[Access], pace: Pace) ->
         return Plan.of_rows([0] * len(wanted))
     totals, blanks = [each.total for each in access], [each.blanks for each in access]
     fixed_pages = pace.fixed_pages
-    depths: Floats = np.array([ranked.depth for ranked in engine.lists], float)
+    depths: Floats = np.array([costs.depth for costs in engine.lists], float)
     if (unstarted := wanted & (depths == 0)).any():  # nothing can be foreseen without their slopes
         rows = unstarted * (1.0 if fixed_pages else first_page(engine.k))
     elif engine.done:  # only the results' missing values are sought, and they may be anywhere
@@ -107,10 +107,22 @@ def _fewest_rounds(
     rows = np.maximum(rows, _SMALLEST_PAGE)
     if engine.growing and behind.any():
         rows *= behind
-    # While one list takes several round trips, a little of the others costs no time.
-    if (slow & wanted & (rows > [each.rows_at_once for each in access])).any():
-        rows = np.maximum(rows, _SHARE_OF_THE_DEEPEST * (depths + rows * wanted).max() - depths)
-    return rows
+    return _keeping_up(rows * wanted, depths, access, growing=engine.growing)
+
+
+def _keeping_up(rows: Floats, depths: Floats, access: Sequence[Access], *, growing: bool) -> Floats:
+    """While a slow list is read far, the others can be read in the same time.
+
+    One that falls behind, and then proves to be needed too, would hold up the whole query.
+    """
+    a_round = np.array([min(each.rows_at_once, each.round_price) * each.slow for each in access])
+    left = np.array([each.total or np.inf for each in access]) - depths
+    if not ((a_round > 0) & (rows >= np.minimum(2 * a_round, left)) & (left > 0)).any():
+        return rows
+    if growing:
+        return np.maximum(rows, 2 * a_round)
+    least: Floats = _SHARE_OF_THE_DEEPEST * (depths + rows).max() - depths
+    return np.maximum(rows, least)
 
 
 def most_rows(rows: Floats, access: Sequence[Access]) -> Floats:

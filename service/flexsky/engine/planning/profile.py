@@ -55,6 +55,12 @@ class Profile:
                 rise = np.array(max(costs.estimate(bad_end) - last, 0))
                 self.last_useful_depth = max(float(self.depth_for(rise)), depth + 1)
 
+    @property
+    def straight(self) -> bool:
+        """Whether it has risen evenly, and at about the pace that takes it to its worst cost."""
+        pace = self.risen / self.depth * (self.size - self.depth)
+        return self.power == 1 and self.headroom / 2 <= pace <= 2 * self.headroom
+
     def depth_for(self, rise: Floats) -> Floats:
         """The depth at which the cost stands `rise` above the threshold, or below it."""
         ahead = self.depth * (1 + np.maximum(rise, 0) / self._scale) ** (1 / self.power)
