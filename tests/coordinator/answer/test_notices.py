@@ -87,6 +87,16 @@ async def test_nor_are_tops_that_were_too_short_to_meet():
     assert codes(await ask(as_sources(lists), budget={"rows": 20}, page_size=10)) == []
 
 
+@pytest.mark.parametrize(
+    ("spelling", "warnings"), [("{}", []), ("{}.00", ["no_shared_ids"]), ("0{}", ["no_shared_ids"])]
+)
+async def test_long_tops_that_never_met_are_opposed_if_their_ids_look_alike(spelling, warnings):
+    ids = range(1, 1_001)
+    opposed = [spelling.format(id_) for id_ in ids[::-1]]
+    lists = {"x": FakeList(rising(ids), total=1_000), "y": FakeList(rising(opposed), total=1_000)}
+    assert codes(await ask(as_sources(lists), budget={"rows": 400}, page_size=200)) == warnings
+
+
 def early_winner(x_fields, y_fields):
     """0 wins on x alone, and is last in y."""
     x = FakeList([(0, 0), *((id_, 90) for id_ in range(1, 9))], bounds=(0, 90), fields=x_fields)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from flexsky.coordinator.answer.id_notices import no_shared_ids
 from flexsky.coordinator.answer.scale_notices import mixed_units, squeezed_scales, tied_ranks
 from flexsky.coordinator.reading.loop import Reading
 from flexsky.engine.arrays import Ints
@@ -13,8 +14,6 @@ from flexsky.weights.constraints import parse_constraint, quote
 
 _LONG_READ = 2_000  # rows
 _ROWS_FOR_A_RESULT = 100
-_SUSPICIOUS_CHANCE = 10  # shared ids that unrelated orders would have given
-_FAIR_TRIAL = 20  # ids looked up
 
 
 def notices(reading: Reading, results: Ints) -> Iterator[Notice]:
@@ -23,7 +22,7 @@ def notices(reading: Reading, results: Ints) -> Iterator[Notice]:
     yield from squeezed_scales(reading.intake)
     yield from tied_ranks(reading.intake, results)
     yield from _about_lists(reading)
-    yield from _no_shared_ids(reading)
+    yield from no_shared_ids(reading)
     yield from _fields_missing(reading, results)
     yield from _lookups_would_help(reading, results)
 
@@ -64,41 +63,6 @@ def _about_lists(reading: Reading) -> Iterator[Notice]:
             )
         for notice in check.notices:
             yield Notice(notice.code, f"List {spec.label!r}: {notice.message}")
-
-
-def _no_shared_ids(reading: Reading) -> Iterator[Notice]:
-    """Warn where chance alone would have shown some id in two lists."""
-    checks, ids = reading.intake.checks, reading.intake.ids
-    shown = {index: check for index, check in enumerate(checks) if check.last is not None}
-    if len(shown) < 2 or (reading.engine.overlap and reading.engine.corners.weighted.all()):
-        return
-    masks = {index: check.shown() for index, check in shown.items()}
-    shared = np.sum(list(masks.values()), axis=0) > 1
-    for index, check in shown.items():
-        finder, others = reading.finders[index], [at for at in shown if at != index]
-        if (shared & masks[index]).any() or finder.found > 1:
-            continue
-        for other in others:
-            pair = check, checks[other]
-            length = max(each.received if each.ended else each.total or np.inf for each in pair)
-            chance = check.received * checks[other].received / length
-            if reading.finders[other].found > 1:
-                continue
-            if (
-                all(each.ended for each in pair)
-                or chance >= _SUSPICIOUS_CHANCE
-                or reading.accounts[index].lookups > _FAIR_TRIAL
-            ):
-                ours, theirs = (
-                    ids.ids(masks[at].nonzero()[0][:1])[0][:100] for at in (index, other)
-                )
-                yield Notice(
-                    "no_shared_ids",
-                    f"List {reading.specs[index].label!r} shares no id with list "
-                    f"{reading.specs[other].label!r}, as far as they were read. One has ids such "
-                    f"as {ours!r} and the other {theirs!r}: check that they spell them alike.",
-                )
-                return
 
 
 def _fields_missing(reading: Reading, results: Ints) -> Iterator[Notice]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from flexsky.connectors.base import ListChanged, Page, SourceUnavailable
+from flexsky.connectors.parameters import BadParameter
 from flexsky.coordinator.budget import Allowance, Spent
 from flexsky.coordinator.offload import compute
 from flexsky.coordinator.reading import strategies, waiting
@@ -256,6 +257,11 @@ class Reading:
                         arrivals.append((index, arrival))
                 except Spent:
                     self.starved = True
+                except BadParameter as error:
+                    spec, field = reader.spec, f"params.{error.parameter}"
+                    is_own = error.parameter in spec.ref.params
+                    error.field = f"{spec.field}.{field}" if is_own else field
+                    raise
                 except SourceError as error:
                     place = page_after(reader.offset) if asker is reader else "a look-up"
                     placed = _placed(error, reader.spec.source.name, place)

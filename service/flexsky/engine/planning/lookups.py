@@ -75,7 +75,8 @@ class _Draft:
     @property
     def _prices(self) -> Floats:
         """What each object's look-ups would cost."""
-        return self._lookup_prices @ self._asks
+        prices: Floats = self._lookup_prices @ self._asks
+        return prices
 
     @property
     def _in_full(self) -> int:
@@ -87,8 +88,8 @@ class _Draft:
         """Rows that a slow list can send in the time that the first look-ups take anyway."""
         slow = np.array([each.slow for each in self._access])
         slivers = np.array([_SLIVER * (each.total or 0) for each in self._access])
-        rows: Floats = np.clip(slivers, 2 * self.depths, 3 * self.depths)
-        return rows * (slow & self._engine.needed())
+        rows = np.clip(slivers, 2 * self.depths, 3 * self.depths)
+        return np.where(slow & self._engine.needed(), rows, 0)
 
     @property
     def _rows_without_lookups(self) -> Floats:

@@ -120,8 +120,9 @@ def _keeping_up(rows: Floats, depths: Floats, access: Sequence[Access], *, growi
     if not ((a_round > 0) & (rows >= np.minimum(2 * a_round, left)) & (left > 0)).any():
         return rows
     if growing:
-        return np.maximum(rows, 2 * a_round)
-    least: Floats = _SHARE_OF_THE_DEEPEST * (depths + rows).max() - depths
+        least: Floats = 2 * a_round
+    else:
+        least = _SHARE_OF_THE_DEEPEST * (depths + rows).max() - depths
     return np.maximum(rows, least)
 
 
