@@ -308,3 +308,20 @@ def test_wrong_arguments_are_named(retrievers, options, message):
     with pytest.raises(flexsky.QueryError, match=message) as caught:
         flexsky.fuse(retrievers, "q", **options)
     assert "sources" not in f"{caught.value.field} {caught.value.detail}"
+
+
+@pytest.mark.parametrize("repeats", ["error", "skip"])
+@pytest.mark.parametrize("scored", [False, True])
+def test_the_padding_of_faiss_ends_a_list(repeats, scored):
+    def nearest(query, limit):
+        ids = np.array([4, -1, 6] + [-1] * (limit - 3))
+        distances = np.array([1, 2, 3] + [3.4e38] * (limit - 3), np.float32)
+        return zip(ids, distances, strict=True) if scored else ids
+
+    result = flexsky.fuse({"a": nearest}, "q", repeats=repeats)
+    assert (result.ids, result.status) == (["4", "-1", "6"], "exact")
+
+
+def test_a_retriever_that_repeats_itself_without_end_is_given_up():
+    with pytest.raises(flexsky.SourceError, match="only repeat earlier ids"):
+        flexsky.fuse({"a": lambda query, limit: ["x"] * limit}, "q", repeats="skip")

@@ -7,12 +7,13 @@ import numpy as np
 
 from flexsky.connectors.base import ListChanged, Page, PageRequest, SourceUnavailable
 from flexsky.library.fusion.calling import Search
-from flexsky.library.fusion.hits import read_hits
+from flexsky.library.fusion.hits import read_hits, without_padding
 from flexsky.library.fusion.ranking import Ranking
 from flexsky.results import Notice
 from flexsky.vocabulary import Scale, Ties
 
 _LEAST_FIRST_LIMIT = 100
+_MOST_REPEATS_IN_A_ROW = 20_000
 
 
 class RetrieverConnector:
@@ -66,9 +67,14 @@ class RetrieverConnector:
         self._call = None
 
     async def _ask(self, limit: int) -> None:
-        hits = await self._search(limit)
+        hits = without_padding(await self._search(limit))
         shorter = self._ranking
         longer = read_hits(hits, self._scale, self._ties, whole=len(hits) < limit)
+        if not longer.whole and _only_repeats(longer):
+            raise SourceUnavailable(
+                f"its last {_MOST_REPEATS_IN_A_ROW:,} hits only repeat earlier ids. A retriever "
+                "that has no more must return fewer hits than the limit, with no padding"
+            )
         # A score that is only shown may waver without a warning.
         agrees = _same_start if self._scale == "rank" and self._ties != "shared" else _continues
         if shorter.ids and not agrees(longer, shorter):
@@ -79,6 +85,12 @@ class RetrieverConnector:
                 "and a still longer one might change the answer.",
             )
         self._ranking = longer
+
+
+def _only_repeats(ranking: Ranking) -> bool:
+    """Where repeats are skipped, such a retriever would be asked for more without end."""
+    start = len(ranking) - _MOST_REPEATS_IN_A_ROW
+    return start > 0 and set(ranking.ids[start:]) <= set(ranking.ids[:start])
 
 
 def _same_start(longer: Ranking, shorter: Ranking) -> bool:

@@ -61,6 +61,20 @@ def _number_in(text: str) -> float | str:
         return text
 
 
+def without_padding(hits: Sequence[Any]) -> Sequence[Any]:
+    """FAISS fills a reply up to its limit with the id -1. A single one may be a real id."""
+    end = len(hits)
+    while end and _is_padding(hits[end - 1]):
+        end -= 1
+    return hits[:end] if len(hits) - end > 1 else hits
+
+
+def _is_padding(hit: Any) -> bool:
+    match _plain(hit):
+        case [id_, _] | [id_] | id_:
+            return bool(_plain(id_) == -1)
+
+
 def read_hits(hits: Sequence[Any], scale: Scale, ties: Ties | None, *, whole: bool) -> Ranking:
     """The values are the scores where those only fall or only rise, and otherwise the positions."""
     pairs = [_id_and_score(hit, position) for position, hit in enumerate(hits, 1)]
