@@ -213,3 +213,8 @@ def test_a_mistake_gets_a_message(query, line, status, message):
     run = query(f"- {line}", status=status, input=SHOP)
     assert message in run.stderr
     assert not run.stdout
+
+
+def test_a_column_that_is_both_id_and_group_is_shown_once(query):
+    run = query("- --min price --id name --group name --format csv", input="name,price\na,1\nb,2\n")
+    assert run.stdout.splitlines()[0] == "name,price,score_low,score_high"

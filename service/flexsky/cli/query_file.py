@@ -62,7 +62,9 @@ def ask_file(
     if fields is None:
         fields = [name for name in table.names if name != id and name not in names]
     fields = list(map(table.resolve, fields)) or label_column(table, [id, group, *names, *filters])
-    fields = list(dict.fromkeys([group, *fields] if group and group not in names else fields))
+    if group and group not in (id, *names):
+        fields = [group, *fields]
+    fields = list(dict.fromkeys(fields))
 
     columns = FileColumns(table, filters)
     inquiry = Inquiry(columns, question, screening=False)
