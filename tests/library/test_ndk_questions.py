@@ -221,3 +221,8 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_it_answers_in_a_forked_child():
     subprocess.run([sys.executable, "-c", FORKING], check=True, timeout=60)
+
+
+def test_a_grade_that_is_a_list_is_refused():
+    with pytest.raises(QueryError, match="is not a value"):
+        ndk({"cut": ["Fair", "Good"]}, grades={"cut": [["Fair", "Good"]]})

@@ -88,6 +88,8 @@ def graded(table: Columns, name: str, grades: Sequence[Hashable]) -> Numbers:
     """Each row's place among the grades, from 1."""
     places: dict[Hashable, float] = {}
     for number, grade in enumerate(grades, 1):
+        if not isinstance(grade, Hashable):
+            raise QueryError(f"The grade {grade!r:.60} of {name!r} is not a value.", field="grades")
         if places.setdefault(grade, number) != number:
             raise QueryError(f"The grades of {name!r} name {grade!r} twice.", field="grades")
     places = {str(grade): place for grade, place in places.items()} | places
