@@ -4,6 +4,7 @@ import json
 import math
 import re
 import reprlib
+import struct
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -24,6 +25,7 @@ _MOST_DIGITS = 400  # exact arithmetic on a million digits would never finish
 _SAFE_DIGITS = 15  # so many survive a trip through a float, short of the very smallest exponents
 _FIRST_INEXACT_INTEGER = 2**53
 _DEEPEST_FIELD = 20
+_LONG_ARRAY = 8_000  # bytes
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -130,7 +132,10 @@ def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
         floats = None
     if floats is not None and _floats_keep_every_digit(floats, array):
         _require_one_each(ids, floats, "values")
-        return np.fromiter(floats, np.float64, len(floats)), {}
+        if b"n" in array:  # a null
+            return np.fromiter(floats, np.float64, len(floats)), {}
+        packed = struct.Struct(f"{len(floats)}d").pack(*floats)  # twice as quick as NumPy's way
+        return np.frombuffer(packed), {}
     raw = parse_json(array)
     if not isinstance(raw, list):
         raise SourceError(f"'values' is {describe(raw)}, not an array")
@@ -139,6 +144,8 @@ def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
 
 def _floats_keep_every_digit(floats: list[float | None], array: bytes) -> bool:
     """Whether the floats print as the very decimals that the array's text has."""
+    if len(array) > _LONG_ARRAY and _has_only_short_decimals(array):
+        return True
     # With each digit as 0 and no signs or points, -12.5E-3 becomes 000e0.
     shape = array.translate(_DIGITS_AS_ZEROS, b".+-")
     has_long_mantissa = b"0" * (_SAFE_DIGITS + 1) in shape
@@ -154,6 +161,13 @@ def _floats_keep_every_digit(floats: list[float | None], array: bytes) -> bool:
         ours == theirs or Decimal(ours.decode()) == Decimal(theirs.decode())
         for ours, theirs in zip(_entries(printed), _entries(array), strict=True)
     )
+
+
+def _has_only_short_decimals(array: bytes) -> bool:
+    if b"e" in array or b"E" in array:
+        return False
+    commas = np.flatnonzero(np.frombuffer(b"," + array + b",", np.uint8) == ord(","))
+    return bool(np.diff(commas).max() <= _SAFE_DIGITS + len(","))
 
 
 def _entries(array: bytes) -> list[bytes]:

@@ -30,6 +30,7 @@ from flexsky.vocabulary import Missing
 from flexsky.weights.region import Region
 
 _FEW_SCORES = 20_000  # a buffer with no more corner scores than this is swept in about 1 ms
+_CROWD = 1_000  # open objects
 _WITNESSES = 8  # for each list
 _SAMPLE = 48
 _FEW_RIVALS = 100  # times k
@@ -270,14 +271,15 @@ class Engine:
         better and it only worse.
         """
         buffer = self.buffer
-        if not self._small:  # thin the crowd first, so that ties are settled among few
+        # Thin a crowd first, so that ties are settled among few.
+        if len(buffer.open) > _CROWD or not self._small:
             best, worst = buffer.best(buffer.open), buffer.worst(self.front.slots)
             self._drop(self.judge.clearly_dominated(best, worst, self.k))
             if roughly and not self._small:
                 self._choose_witnesses()
                 if self._witnesses_hold():
                     return
-        if self.unended.any():
+        if self.lacking(buffer.open).any():
             self._drop(self.front.beats(buffer.best(buffer.open)))
         else:
             self._drop(self.front.beats_settled(buffer.open))

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from flexsky.connectors.base import LookupReply, Page
 from flexsky.coordinator.budget import Allowance
+from flexsky.engine.planning.access import SLOW_ROUND_TRIP
 from flexsky.fetching.source import SourceOptions
 
 _Reply = TypeVar("_Reply", Page, LookupReply)
@@ -22,6 +23,10 @@ class Account:
         self.round = 0  # the longest chain of answered requests, each waiting for the last
         self.round_trip = 0.0
         self.rows = self.lookups = self.cached_rows = self.requests = self.retries = 0
+
+    @property
+    def slow(self) -> bool:
+        return self.round_trip > SLOW_ROUND_TRIP
 
     def charge(self, *, retry: bool) -> None:
         self.allowance.take_request()

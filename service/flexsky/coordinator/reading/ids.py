@@ -1,5 +1,6 @@
 """Gives each id a slot, the same in every list of a query."""
 
+import struct
 from collections.abc import Iterable
 from itertools import islice
 
@@ -31,9 +32,11 @@ class IdIndex:
             return np.zeros(0, np.intp)
         if self._table is not None:
             if isinstance(ids[0], int):
-                numbers = np.fromiter(ids, np.int64, len(ids))
-                if numbers.min() >= 0 and numbers.max() < max(_SMALL_ID, 8 * self.size):
-                    self._table = with_room(self._table, int(numbers.max()) + 1)
+                packed = struct.Struct(f"{len(ids)}q").pack(*ids)  # twice as quick as NumPy's way
+                numbers = np.frombuffer(packed, np.int64)
+                largest = int(numbers.max())
+                if numbers.min() >= 0 and largest < max(_SMALL_ID, 8 * self.size):
+                    self._table = with_room(self._table, 2 ** largest.bit_length())
                     if (slots := self._look_up(self._table, numbers)) is not None:
                         return slots
             self._table = None
@@ -49,23 +52,23 @@ class IdIndex:
 
     def ids(self, slots: Ints) -> list[str]:
         if self._table is not None:
-            return [str(number) for number in self._numbers[slots].tolist()]
+            return list(map(str, self._numbers[slots].tolist()))
         if slots.max(initial=-1) >= len(self._keys):
             self._keys += islice(self._slots, len(self._keys), int(slots.max()) + 1)
         return [str(self._keys[slot]) for slot in slots.tolist()]
 
     def _look_up(self, table: Ints, numbers: Ints) -> Ints | None:
         """None if a new id comes twice, which is rare enough to leave to the dict."""
-        new = numbers[table[numbers] == 0]
-        size = self.size + len(new)
-        entries = np.arange(self.size + 1, size + 1)
-        table[new] = entries
-        if (table[new] != entries).any():
+        found = table.take(numbers)
+        places = np.flatnonzero(found == 0)
+        new, size = numbers.take(places), self.size + len(places)
+        table[new] = found[places] = entries = np.arange(self.size + 1, size + 1, dtype=np.int32)
+        if (table.take(new) != entries).any():
             return None
         self._numbers = with_room(self._numbers, size)
         self._numbers[self.size : size] = new
         self.size = size
-        return table[numbers].astype(np.intp) - 1
+        return np.subtract(found, 1, dtype=np.intp)
 
     def _rekey(self, keys: Iterable[int | str]) -> None:
         self._slots = {key: slot for slot, key in enumerate(keys)}

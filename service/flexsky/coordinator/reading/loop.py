@@ -19,7 +19,7 @@ from flexsky.coordinator.reading.reader import ListReader
 from flexsky.coordinator.resolve import ResolvedList
 from flexsky.engine.engine import Engine
 from flexsky.engine.planning import planner
-from flexsky.engine.planning.access import SLOW_ROUND_TRIP, Access, Plan
+from flexsky.engine.planning.access import Access, Plan
 from flexsky.errors import SourceError
 from flexsky.query import Query
 from flexsky.vocabulary import Phase
@@ -27,7 +27,7 @@ from flexsky.weights.region import Region
 
 _LOCKSTEP_PAGE = 100
 # As much as the engine gets through in a few milliseconds.
-_LIGHT_ROWS, _LIGHT_SCORES = 20_000, 25_000
+_LIGHT_ROWS, _LIGHT_SCORES = 50_000, 50_000
 
 _Arrivals = list[tuple[int, Page | Findings]]
 
@@ -116,7 +116,7 @@ class Reading:
         """Once a slow list's replies are all in and sent for again, a check delays nothing."""
         tasks: set[asyncio.Task[Any]] = set()
         for account, reader, finder in zip(self.accounts, self.readers, self.finders, strict=True):
-            if account.round_trip > SLOW_ROUND_TRIP:
+            if account.slow:
                 tasks |= reader.wave | finder.wave
         return tasks
 
@@ -292,7 +292,7 @@ class Reading:
         if all(reader.is_well_supplied for reader in readers):
             return not self.engine.worth_checking(eager=self._eager, at_leisure=True)
         # Behind a slow source a check costs no time, and a connection left idle does.
-        if any(self.accounts[index].round_trip > SLOW_ROUND_TRIP for index, _ in arrivals):
+        if any(self.accounts[index].slow for index, _ in arrivals):
             return False
         busy = all(reader.awaited or reader.stopped for reader in readers)
         return busy and not self.engine.worth_checking(eager=self._eager)

@@ -25,8 +25,8 @@ class _Flight:
 class ListReader:
     """Knows nothing of what the rows say. `offset` counts those that it has handed over.
 
-    Each reply frees a connection, and the reader at once sends for the next whole page towards its
-    goal. So the network works while the engine does.
+    Each reply of a slow list frees a connection, and the reader at once sends for the next whole
+    page towards its goal. So the network works while the engine does.
     """
 
     def __init__(self, spec: ResolvedList, account: Account, page_size: int | None) -> None:
@@ -154,7 +154,7 @@ class ListReader:
         self._settle(task)
         self._land()
         # Pages that nobody takes, as under a slow client, must not pile up.
-        if 0 < len(self._landed) <= _MOST_ROUNDS_AHEAD * self.width:
+        if self._account.slow and 0 < len(self._landed) <= _MOST_ROUNDS_AHEAD * self.width:
             while self.send(self._account.round + 1, whole_page=True):
                 pass
 

@@ -53,6 +53,11 @@ class Forecast:
         return self._affinity < 1 / _CLEAR_AFFINITY
 
     @property
+    def least_growth(self) -> float:
+        """Times the depth. The more the lists disagree, the further the guess falls short."""
+        return min(0.6 / self._affinity, 4.5) if self.disagreeing else 0.25
+
+    @property
     def straight(self) -> bool:
         """Whether every list's costs have risen evenly so far, and the guess is finite."""
         evenly = all(profile.straight for profile in self._profiles.values())

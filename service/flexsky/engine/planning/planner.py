@@ -92,7 +92,7 @@ def _fewest_rounds(
     behind = wanted & (forecast.gaps > 0)
     if engine.growing:  # the guess is rough, and a better one follows
         # The forecast knows nothing of the objects that filters will leave out.
-        least = 2 if forecast.disagreeing else 1 if any(engine.roles.filters) else 0.25
+        least = max(forecast.least_growth, 1 if any(engine.roles.filters) else 0)
         rows = np.maximum(1.08 * forecast.rows, least * depths)
     else:
         # Falling just short costs a round trip: the slower that is, the further to overshoot.
