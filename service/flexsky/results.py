@@ -115,7 +115,8 @@ class ListInfo:
         order: `asc` if smaller is better, `desc` if larger is.
         scale: How values became costs, unless a `curve` replaced it.
         range: The lowest and the highest value that the list can hold, if known.
-        absent_value: What an id that the list lacks counts as, or None while that is unbounded.
+        absent_value: What an id that the list lacks counts as. None while that is unbounded, on
+            the `rank` scale, and under a curve or a query's range.
         flat_beyond: The `range` that the query gave.
         curve: The `(value, cost)` points in force.
         power: What the costs were raised to.

@@ -16,9 +16,9 @@ from flexsky.connectors.json_api.envelope import envelope
 from flexsky.connectors.json_api.failures import refuse_failure
 from flexsky.connectors.json_api.layout import Layout
 from flexsky.connectors.json_api.paginators.base import (
+    NoPage,
     Paginator,
     Received,
-    Refusal,
     Step,
     read_count,
 )
@@ -67,7 +67,7 @@ class JsonApiConnector:
         try:
             reply = await self._http.send(call.url, call.encoded_body)
         except HttpRefusal as error:
-            return self._page_after_refusal(request, call.url, Refusal(error.status, error))
+            return self._page_after_refusal(request, call.url, NoPage(error.status, error))
         if len(reply.body) > INLINE_BYTES:
             return await asyncio.to_thread(self.read_page, request, reply)
         return self.read_page(request, reply)
@@ -89,7 +89,7 @@ class JsonApiConnector:
         except SourceError as error:
             if not says_no_such_page(reply.body) or layout.items.find(document):
                 raise
-            return self._page_after_refusal(request, reply.url, Refusal(_BAD_REQUEST, error))
+            return self._page_after_refusal(request, reply.url, NoPage(_BAD_REQUEST, error))
         if request.offset == 0:
             layout.refuse_misspelt_paths(document, items)
         signs = read_signs(members, reply.headers, first=request.cursor is None)
@@ -109,7 +109,7 @@ class JsonApiConnector:
             step = doubt_an_empty_page(step, received, trail.habits, bare=bare)
         return self._page(request, received, step)
 
-    def _page_after_refusal(self, request: PageRequest, url: str, refusal: Refusal) -> Page:
+    def _page_after_refusal(self, request: PageRequest, url: str, refusal: NoPage) -> Page:
         """Many APIs refuse to give the page after their last."""
         received = self._receive_nothing(request, HttpReply(url, httpx.Headers(), b""))
         if refusal.status == _PAST_THE_RANGE and request.offset:

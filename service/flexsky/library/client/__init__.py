@@ -24,7 +24,7 @@ _STREAM = {"Accept": "text/event-stream"}
 class Client:
     """Asks the coordinator at `url`, with a bearer `token` if it needs one.
 
-    `timeout` is how many seconds the server may stay silent. There is none by default: to bound a
+    `timeout` is how many seconds the server may stay silent. It is a week by default: to bound a
     query and still get an answer, give it a `budget`.
     """
 

@@ -23,7 +23,7 @@ _USUAL_PAGE_SIZES = (10, 20, 25, 30, 40, 50, 250)  # and every multiple of 100
 _SIZE_NAMES = ("limit", "perpage", "pagesize", "maxresults")
 
 
-class Refusal(NamedTuple):
+class NoPage(NamedTuple):
     """A reply that gave no page, and the error that it is unless it marks the list's end."""
 
     status: int
@@ -119,7 +119,7 @@ class Paginator(BaseModel, ABC):
     def step(self, received: Received) -> Step:
         """End the list only on evidence that it has ended. In doubt, cut it."""
 
-    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: NoPage) -> Step | None:
         """What an error status means, where it is not simply a failure."""
         stated, depth = received.signs.total, received.depth
         past_the_total = depth > 0 and stated is not None and stated.number == depth

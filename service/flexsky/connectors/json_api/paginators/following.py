@@ -10,9 +10,9 @@ from flexsky.connectors.json_api.paginators.base import (
     CERTAIN_END,
     END,
     NO_SUCH_PAGE,
+    NoPage,
     Paginator,
     Received,
-    Refusal,
     Step,
     cut,
 )
@@ -85,7 +85,7 @@ class Following(Paginator):
             return END
         return self._follow(received, pointer.value)
 
-    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: NoPage) -> Step | None:
         if isinstance(trial := received.request.cursor, _Trial) and refusal.status in NO_SUCH_PAGE:
             return cut(trial.doubt) if trial.doubt else CERTAIN_END
         return super().step_after_refusal(received, refusal)

@@ -8,7 +8,7 @@ from flexsky.connectors.base import PageRequest
 from flexsky.connectors.http.client import follow
 from flexsky.connectors.http.template import Call, Slot
 from flexsky.connectors.json_api.paginators import link_repair
-from flexsky.connectors.json_api.paginators.base import END, Received, Refusal, Step, cut
+from flexsky.connectors.json_api.paginators.base import END, NoPage, Received, Step, cut
 from flexsky.connectors.json_api.paginators.clues import RELATED_NEXT
 from flexsky.connectors.json_api.paginators.following import SIZE_CAPS_THE_LIST, Following, Pointer
 from flexsky.connectors.json_api.paginators.link_header import header_link
@@ -55,7 +55,7 @@ class _LinkPaginator(Following):
             )
         return super().step(received)
 
-    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: NoPage) -> Step | None:
         link = received.request.cursor
         if isinstance(link, _Link) and link.as_given:
             return Step(replace(link, url=link.as_given, as_given=None, untouched=True))

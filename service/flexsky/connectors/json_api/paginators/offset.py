@@ -12,9 +12,9 @@ from flexsky.connectors.json_api.paginators.base import (
     CERTAIN_END,
     END,
     NO_SUCH_PAGE,
+    NoPage,
     Paginator,
     Received,
-    Refusal,
     Step,
     cut,
 )
@@ -40,7 +40,7 @@ class _StepBack:
     """The page at `start` was refused. If the row before it comes alone, that was the last."""
 
     start: int
-    refusal: Refusal = field(compare=False, repr=False)
+    refusal: NoPage = field(compare=False, repr=False)
 
 
 class Offset(Paginator):
@@ -83,7 +83,7 @@ class Offset(Paginator):
         after = self._slide(window, received.request, ids, seen)
         return replace(self._unless_too_deep(Step(after), after.start), seen=seen)
 
-    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: NoPage) -> Step | None:
         if end := super().step_after_refusal(received, refusal):
             return end
         request = received.request

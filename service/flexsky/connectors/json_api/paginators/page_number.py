@@ -11,9 +11,9 @@ from flexsky.connectors.json_api.paginators.base import (
     CERTAIN_END,
     END,
     NO_SUCH_PAGE,
+    NoPage,
     Paginator,
     Received,
-    Refusal,
     Step,
     cut,
     read_count,
@@ -75,7 +75,7 @@ class PageNumber(Paginator):
             "tie-breaker, and set base_page to the number of the API's first page"
         )
 
-    def step_after_refusal(self, received: Received, refusal: Refusal) -> Step | None:
+    def step_after_refusal(self, received: Received, refusal: NoPage) -> Step | None:
         """Many APIs have no page past the last. Only the page before can make that credible."""
         if end := super().step_after_refusal(received, refusal):
             return end
