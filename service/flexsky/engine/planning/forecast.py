@@ -57,12 +57,6 @@ class Forecast:
         """Times the depth. The more the lists disagree, the further the guess falls short."""
         return min(0.6 / self._affinity, 4.5) if self.disagreeing else 0.25
 
-    @property
-    def straight(self) -> bool:
-        """Whether every list's costs have risen evenly so far, and the guess is finite."""
-        evenly = all(profile.straight for profile in self._profiles.values())
-        return evenly and bool(np.isfinite(self.gaps).all())
-
     def _expected_overlap(self, depths: Floats) -> Floats:
         """How many objects independent lists would all show within these depths."""
         size = max(profile.size for profile in self._profiles.values())

@@ -23,6 +23,7 @@ from flexsky.engine.planning.access import Access, Plan, askable
 from flexsky.engine.planning.forecast import Forecast
 from flexsky.engine.planning.outlook import Outlook
 from flexsky.engine.planning.planner import Pace, most_rows, within_filters
+from flexsky.engine.planning.profile import Profile
 
 _SCOUTS = 16  # objects to look up in full each round, beside two for each of the k
 _BLIND_GROWTH = 3  # times the depth, while no front says how deep to go
@@ -31,6 +32,7 @@ _SLIVER = 0.03  # of a list
 _MOST_SPENDING = 4  # on one round's look-ups, times all that has been spent
 _WAVES = 2  # round trips of look-ups in one plan
 _OVERSHOOT = 0.05  # of the depth
+_FEW_ROWS = 1_000  # look-ups that cost no more are not worth weighing against reading
 _SMALLEST_STEP = 32  # rows
 _SAMPLE = 256  # costs
 
@@ -94,9 +96,14 @@ class _Draft:
     @property
     def _rows_without_lookups(self) -> Floats:
         """Endless for skewed or tied lists, which are needed deeper than their slopes suggest."""
-        forecast = Forecast(self._engine, [each.total for each in self._access])
-        is_reliable = forecast.straight and not any(self._engine.roles.filters)
-        return forecast.rows if is_reliable else np.full(len(self._access), np.inf)
+        engine, totals = self._engine, [each.total for each in self._access]
+        pairs = zip(engine.lists, totals, strict=True)
+        profiles = (Profile(costs, total) for costs, total in pairs if costs.depth)
+        if not any(engine.roles.filters) and all(profile.straight for profile in profiles):
+            forecast = Forecast(engine, totals)
+            if np.isfinite(forecast.gaps).all():
+                return forecast.rows
+        return np.full(len(totals), np.inf)
 
     def is_worth_scouting(self) -> bool:
         if (rows_with_any(self._asks) & ~self.readable).any():
@@ -111,19 +118,8 @@ class _Draft:
 
     def follow_the_front(self) -> None:
         engine, depths = self._engine, self.depths
-        outlook = Outlook(engine, self._access)
-        if found := outlook.cheapest(self._slots, self._asks):
-            goals, threshold = found
-            rows = np.where(goals > depths, goals * (1 + _OVERSHOOT) - depths, 0)
-            self._rows = np.minimum(rows, most_rows(_MOST_GROWTH * depths, self._access))
-            if engine.growing:  # a front of a few scouts asks for more than the true one will
-                enough = np.maximum(self._rows_without_lookups, depths / 2)
-                self._rows = np.minimum(self._rows, enough)
-            chosen = outlook.survivors(self._slots, threshold)
-            chosen[: self._scouts * engine.growing] = True
-            self._keep(chosen)
-        elif engine.growing:
-            self._rows = _BLIND_GROWTH * depths * engine.needed()
+        if engine.growing or self._prices.sum() > _FEW_ROWS:
+            self._weigh_reading()
 
         # Past the first few, most objects need only one look-up to drop.
         in_full = self._in_full
@@ -150,6 +146,22 @@ class _Draft:
             )
         ]
         return Plan([int(count) for count in np.ceil(rows)], lookups)
+
+    def _weigh_reading(self) -> None:
+        """Choose the depths, and keep the objects that they will leave open."""
+        engine, depths = self._engine, self.depths
+        outlook = Outlook(engine, self._access)
+        if (found := outlook.cheapest(self._slots, self._asks)) is None:
+            self._rows = _BLIND_GROWTH * depths * engine.needed() * engine.growing
+            return
+        goals, threshold = found
+        rows = np.where(goals > depths, goals * (1 + _OVERSHOOT) - depths, 0)
+        self._rows = np.minimum(rows, most_rows(_MOST_GROWTH * depths, self._access))
+        if engine.growing:  # a front of a few scouts asks for more than the true one will
+            self._rows = np.minimum(self._rows, np.maximum(self._rows_without_lookups, depths / 2))
+        chosen = outlook.survivors(self._slots, threshold)
+        chosen[: self._scouts * engine.growing] = True
+        self._keep(chosen)
 
     def _keep(self, objects: Bools | slice) -> None:
         self._slots, self._asks = self._slots[objects], self._asks[:, objects]
