@@ -162,6 +162,10 @@ class _Draft:
         chosen = outlook.survivors(self._slots, threshold)
         chosen[: self._scouts * engine.growing] = True
         self._keep(chosen)
+        far_to_go = engine.growing and (self._rows > depths + self._round_price).any()
+        if far_to_go and any(engine.roles.filters):
+            # A list that reaches its filter's bad end rules out all that it has not shown, unasked.
+            self._keep(slice(self._in_full))
 
     def _keep(self, objects: Bools | slice) -> None:
         self._slots, self._asks = self._slots[objects], self._asks[:, objects]
