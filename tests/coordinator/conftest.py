@@ -1,9 +1,9 @@
 import pytest
 
-from flexsky.coordinator.reading import loop
+from flexsky.coordinator.reading import account, loop
 from flexsky.engine import counting, dominance, engine, front
 from flexsky.engine.invariants import CheckedEngine
-from flexsky.engine.planning import lookups, planner
+from flexsky.engine.planning import access, lookups, planner
 
 
 @pytest.fixture
@@ -12,13 +12,18 @@ def checked_engine(monkeypatch):
     monkeypatch.setattr(loop, "Engine", CheckedEngine)
 
 
-@pytest.fixture(params=["small", "as_if_large"])
+@pytest.fixture(params=["small", "as_if_large", "as_if_slow"])
 def size(request, monkeypatch):
     """Lower the engine's thresholds, so that small cases take the paths meant for large ones."""
     monkeypatch.setattr(planner, "_FIRST_PAGE", 3)
     monkeypatch.setattr(planner, "_SMALLEST_PAGE", 1)
     monkeypatch.setattr(lookups, "_SMALLEST_STEP", 1)
     monkeypatch.setattr(lookups, "_SCOUTS", 1)
+    monkeypatch.setattr(lookups, "_FEW_ROWS", 5)
+    if request.param == "as_if_slow":
+        monkeypatch.setattr(account, "SLOW_ROUND_TRIP", 0)
+        monkeypatch.setattr(access, "SLOW_ROUND_TRIP", 0)
+        return 30
     if request.param == "small":
         return 14
     monkeypatch.setattr(counting, "_FEW_COMPARISONS", 0)

@@ -118,7 +118,8 @@ class Reading:
         for account, reader, finder in zip(self.accounts, self.readers, self.finders, strict=True):
             if account.slow:
                 tasks |= reader.wave | finder.wave
-        return tasks
+        # One that came out of turn would end every wait at once, until its turn came.
+        return {task for task in tasks if not task.done()}
 
     @property
     def _looking_up(self) -> bool:

@@ -29,7 +29,8 @@ async def wait(
         since = time.monotonic()
         done, tasks = await _wait(tasks, patience, asyncio.FIRST_EXCEPTION)
         patience -= time.monotonic() - since
-        if any(is_fatal(task.exception()) for task in done):
+        # A request that ran ahead is cancelled if the list ends before it.
+        if any(is_fatal(task.exception()) for task in done if not task.cancelled()):
             break
 
 
