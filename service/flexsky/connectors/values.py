@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Integral, Number
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 import numpy as np
@@ -99,6 +99,25 @@ def read_values(ids: Sequence[str | int], raw: Sequence[Any]) -> Values:
     return values, long_values
 
 
+def decimal_at(values: NDArray[np.float64], long_values: Mapping[int, Decimal], at: int) -> Decimal:
+    """One of the `Values` as its source wrote it. An absent one is NaN."""
+    long_value = long_values.get(at)
+    return Decimal(repr(values.item(at))) if long_value is None else long_value
+
+
+def as_decimals(
+    values: NDArray[np.float64], long_values: Mapping[int, Decimal]
+) -> list[Decimal | None]:
+    """All of them, with None for the absent."""
+    exact = (decimal_at(values, long_values, at) for at in range(len(values)))
+    return [None if value.is_nan() else value for value in exact]
+
+
+def packed(numbers: Sequence[object], code: Literal["d", "q"]) -> NDArray[Any]:
+    """A read-only array of floats or of 64-bit integers, made twice as quickly as NumPy would."""
+    return np.frombuffer(struct.Struct(f"{len(numbers)}{code}").pack(*numbers), code)
+
+
 def bad_value(id_: str | int, problem: str) -> SourceError:
     return SourceError(f"the value of id {str(id_)[:100]!r} {problem}")
 
@@ -134,8 +153,7 @@ def read_json_values(ids: Sequence[str | int], array: bytes) -> Values:
         _require_one_each(ids, floats, "values")
         if b"n" in array:  # a null
             return np.fromiter(floats, np.float64, len(floats)), {}
-        packed = struct.Struct(f"{len(floats)}d").pack(*floats)  # twice as quick as NumPy's way
-        return np.frombuffer(packed), {}
+        return packed(floats, "d"), {}
     raw = parse_json(array)
     if not isinstance(raw, list):
         raise SourceError(f"'values' is {describe(raw)}, not an array")

@@ -5,9 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-import numpy as np
-
 from flexsky.connectors.base import LookupReply, Page, PageRequest
+from flexsky.connectors.values import as_decimals
 from flexsky.coordinator.reading.checks import ListCheck
 from flexsky.coordinator.reading.ids import IdIndex
 from flexsky.errors import FlexskyError
@@ -91,10 +90,7 @@ class Probe:
 
 
 def decimals(reply: Page | LookupReply) -> list[Decimal | None]:
-    return [
-        None if np.isnan(value) else reply.long_values.get(at, Decimal(repr(value)))
-        for at, value in enumerate(reply.values.tolist())
-    ]
+    return as_decimals(reply.values, reply.long_values)
 
 
 def quoted(id_: object) -> str:

@@ -16,7 +16,7 @@ from flexsky.connectors.json_api.failures import about_the_request, refuse_failu
 from flexsky.connectors.json_api.id_requests import IdRequests
 from flexsky.connectors.json_api.layout import Layout, nothing_at
 from flexsky.connectors.json_api.spellings import Spellings
-from flexsky.connectors.values import describe, parse_json, read_fields
+from flexsky.connectors.values import as_decimals, describe, parse_json, read_fields
 from flexsky.errors import SourceError
 from flexsky.vocabulary import Order
 
@@ -92,10 +92,7 @@ class JsonApiLookups:
         (values, long_values), _ = self._spellings.read(
             ids, layout.find_values(rows), request.params
         )
-        exact = [
-            None if value != value else long_values.get(at) or Decimal(repr(value))
-            for at, value in enumerate(values.tolist())
-        ]
+        exact = as_decimals(values, long_values)
         row_of = self._choose_rows(ids, exact)
         places = [row_of.get(id_) for id_ in request.ids]
         columns = {

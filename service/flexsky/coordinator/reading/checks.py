@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from flexsky.connectors.base import ListChanged, Page
+from flexsky.connectors.values import decimal_at
 from flexsky.coordinator.reading.ids import IdIndex
 from flexsky.engine.arrays import Bools, Floats, Ints, with_room
 from flexsky.errors import SourceError
@@ -203,11 +204,6 @@ class ListCheck:
 
 def page_after(rows: int) -> str:
     return f"the page after row {rows:,}" if rows else "its first page"
-
-
-def decimal_at(values: Floats, long_values: Mapping[int, Decimal], at: int) -> Decimal:
-    long_value = long_values.get(at)
-    return Decimal(repr(values.item(at))) if long_value is None else long_value
 
 
 def select_long_values(long_values: Mapping[int, Decimal], places: Ints) -> dict[int, Decimal]:

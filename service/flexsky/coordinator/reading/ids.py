@@ -1,11 +1,11 @@
 """Gives each id a slot, the same in every list of a query."""
 
-import struct
 from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
 
+from flexsky.connectors.values import packed
 from flexsky.engine.arrays import Ints, with_room
 
 _SMALL_ID = 2**21  # a table this long takes 8 MB
@@ -32,8 +32,7 @@ class IdIndex:
             return np.zeros(0, np.intp)
         if self._table is not None:
             if isinstance(ids[0], int):
-                packed = struct.Struct(f"{len(ids)}q").pack(*ids)  # twice as quick as NumPy's way
-                numbers = np.frombuffer(packed, np.int64)
+                numbers = packed(ids, "q")
                 largest = int(numbers.max())
                 if numbers.min() >= 0 and largest < max(_SMALL_ID, 8 * self.size):
                     self._table = with_room(self._table, 2 ** largest.bit_length())

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from flexsky.coordinator.reading.checks import CheckedRows, ListCheck, decimal_at, plain, short
+from flexsky.connectors.values import decimal_at
+from flexsky.coordinator.reading.checks import CheckedRows, ListCheck, plain, short
 from flexsky.coordinator.reading.ids import IdIndex
 from flexsky.engine.arrays import Bools, Floats, Ints, with_room
 from flexsky.errors import SourceError

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexsky.connectors.base import Page
+from flexsky.connectors.values import decimal_at
 from flexsky.vocabulary import Order
 
 
@@ -25,7 +26,7 @@ class Ranking:
         return len(self.ids)
 
     def value(self, row: int) -> Decimal:
-        return self.long_values.get(row, Decimal(repr(self.values.item(row))))
+        return decimal_at(self.values, self.long_values, row)
 
     @property
     def is_flat(self) -> bool:
