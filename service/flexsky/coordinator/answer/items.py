@@ -1,9 +1,8 @@
 """Turns the engine's slots into items, in their final order."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from flexsky.explain import Explanation
 from flexsky.results import Item
 
 FEW_ITEMS = 200  # as many as can be built in a few milliseconds
-_EMPTY_AT_FIRST = {"bounds": dict, "absent": list, "fields": dict, "positions": dict}
 
 
 def build_items(
@@ -45,7 +43,10 @@ def build_items(
     scored = engine.region.names
     costs = _by_name(scored, [each.costs[own].tolist() for each, own in lists[: len(scored)]])
     intervals = [(scores[low], scores[high]) for low, high in zip(lower, upper, strict=True)]
-    items = _new_items(count, id=ids, values=values, score=intervals, costs=costs)
+    items = [
+        Item(id=id_, values=own, bounds={}, absent=[], score=score, fields={}, costs=own_costs)
+        for id_, own, score, own_costs in zip(ids, values, intervals, costs, strict=True)
+    ]
     for index, own in enumerate(marks):
         _add_gaps(items, intake, index, own)
         _add_fields_and_positions(items, intake, index, slots, own)
@@ -69,17 +70,6 @@ def most_promising(intake: Intake, slots: Ints, count: int) -> Ints:
     sure, tied = slots[upper < cutoff], slots[upper == cutoff]
     lower = engine.centre.scores(engine.buffer.best(tied))[0]
     return np.concatenate([sure, tied[smallest(lower, count - len(sure))]])
-
-
-def _new_items(count: int, **given: Iterable[Any]) -> list[Item]:
-    """Filled a member at a time, several times quicker than by a frozen class's `__init__`."""
-    items = [Item.__new__(Item) for _ in range(count)]
-    members = given | {name: [empty() for _ in items] for name, empty in _EMPTY_AT_FIRST.items()}
-    for name in Item.__slots__:
-        set_member = vars(Item)[name].__set__
-        for item, value in zip(items, members.get(name, repeat(None)), strict=False):
-            set_member(item, value)
-    return items
 
 
 def _by_name(names: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[dict[str, Any]]:
